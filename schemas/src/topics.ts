@@ -1,0 +1,88 @@
+import { auditHeadRecord, auditRecord } from './audit.js';
+import type { Avro } from './avro.js';
+import { replyRecord } from './commands.js';
+import { controlCommandRecord } from './control.js';
+import { deadLetterRecord } from './dead-letters.js';
+import { decisionRecord } from './decisions.js';
+import { documentRecord } from './documents.js';
+import { killSwitchRecord } from './killswitch.js';
+import { decidedSpansRecord, traceDepthRecord } from './policy-state.js';
+import { reviewCommandRecord, reviewContentRecord, reviewRecord } from './reviews.js';
+import { scoredPartRecord, tracePartRecord } from './traces.js';
+
+export interface Topic<Value = unknown> {
+  /** Without the prefix. */
+  name: string;
+  type: Avro<Value>;
+  key: string;
+  cleanup: 'delete' | 'compact' | 'compact,delete';
+  /** `content` is the configured retention period of trace content. */
+  retention: 'forever' | 'content' | 'hour' | 'week';
+  /** `one` where a total order matters; `many` is the configured partition count. */
+  partitions: 'one' | 'many';
+  writers: string[];
+}
+
+const topic = <Value>(
+  name: string,
+  type: Avro<Value>,
+  key: string,
+  storage: Pick<Topic, 'cleanup' | 'retention' | 'partitions'>,
+  ...writers: string[]
+): Topic<Value> => ({ name, type, key, ...storage, writers });
+
+const traffic = { cleanup: 'delete', retention: 'content', partitions: 'many' } as const;
+const expiringState = { cleanup: 'compact,delete', retention: 'week', partitions: 'many' } as const;
+const permanent = { cleanup: 'compact', retention: 'forever', partitions: 'one' } as const;
+
+export const topics = {
+  traces: topic('traces', tracePartRecord, 'workspace:trace', traffic, 'gateway', 'outside producers'),
+  scores: topic('scores', scoredPartRecord, 'workspace:trace', traffic, 'evaluator'),
+  decisions: topic('decisions', decisionRecord, 'workspace:trace', traffic, 'policy', 'hitl'),
+  traceDepth: topic('trace-depth', traceDepthRecord, 'workspace:trace', expiringState, 'policy'),
+  decidedSpans: topic('decided-spans', decidedSpansRecord, 'batch', expiringState, 'policy'),
+  approvalCommands: topic(
+    'approval-commands',
+    reviewCommandRecord,
+    'workspace:trace hash',
+    { ...traffic, retention: 'week' },
+    'gateway',
+    'policy',
+  ),
+  approvals: topic(
+    'approvals',
+    reviewRecord,
+    'workspace:review',
+    { ...permanent, partitions: 'many' },
+    'hitl',
+  ),
+  reviewContent: topic('review-content', reviewContentRecord, 'workspace:review', traffic, 'hitl'),
+  controlCommands: topic(
+    'control-commands',
+    controlCommandRecord,
+    'workspace',
+    { ...traffic, partitions: 'one' },
+    'gateway',
+    'hitl',
+  ),
+  replies: topic(
+    'replies',
+    replyRecord,
+    'request',
+    { cleanup: 'delete', retention: 'hour', partitions: 'one' },
+    'control',
+    'hitl',
+  ),
+  config: topic('config', documentRecord, 'workspace:kind:id', permanent, 'control'),
+  identity: topic('identity', documentRecord, 'workspace:kind:id', permanent, 'control'),
+  killswitch: topic('killswitch', killSwitchRecord, 'workspace:project:environment', permanent, 'control'),
+  audit: topic('audit', auditRecord, 'workspace:seq', permanent, 'control'),
+  auditHeads: topic('audit-heads', auditHeadRecord, 'workspace', permanent, 'control'),
+  deadLetters: topic(
+    'dead-letters',
+    deadLetterRecord,
+    'dead letter',
+    { cleanup: 'compact,delete', retention: 'content', partitions: 'one' },
+    'every service',
+  ),
+} as const;
