@@ -1,0 +1,17 @@
+export type { Logger } from 'pino';
+export { createLog } from './log.js';
+export {
+  type HostedService,
+  hostService,
+  type Service,
+  type ServiceContext,
+  type StartService,
+} from './service.js';
+export {
+  deploymentSecret,
+  type Env,
+  integerSetting,
+  parseSettings,
+  retentionMs,
+  SetupError,
+} from './settings.js';
