@@ -45,3 +45,7 @@ export interface Credential extends TokenDigest {
 }
 
 export type NewCredential = Pick<Credential, 'type' | 'name' | 'prefix' | 'hash' | 'expires_at'>;
+
+/** What may be shown and audited of a key or a credential. */
+export const withoutHash = <Stored extends TokenDigest>({ hash, ...shown }: Stored): Omit<Stored, 'hash'> =>
+  shown;

@@ -89,6 +89,9 @@ export const tracePartRecord = record('TracePart', {
 });
 export type TracePart = avro.Infer<typeof tracePartRecord>;
 
+/** A part as its sender gave it, before the gateway stamps it. */
+export type ReceivedPart = Omit<TracePart, 'workspace_id' | 'received_ms' | 'config_seq' | 'killswitch_seq'>;
+
 /** The scores of one span at one boundary. A null `span_id` stands for the trace's own input and output. */
 export const scoreSetRecord = record('ScoreSet', {
   span_id: nullable(string),

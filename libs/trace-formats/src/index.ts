@@ -1,0 +1,2 @@
+export { maxNesting, nestsDeeperThan, parseJson } from './json.js';
+export { nativeTrace, readTrace } from './native.js';

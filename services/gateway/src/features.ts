@@ -1,0 +1,22 @@
+import { actionRoutes } from './actions/routes.js';
+import { apiKeyRoutes } from './api-keys/routes.js';
+import { auditRoutes } from './audit/routes.js';
+import type { Routes } from './gateway.js';
+import { ingestRoutes } from './ingest/routes.js';
+import { killSwitchRoutes } from './killswitch/routes.js';
+import { memberRoutes } from './members/routes.js';
+import { policyRoutes } from './policies/routes.js';
+import { reviewRoutes } from './reviews/routes.js';
+import { traceRoutes } from './traces/routes.js';
+
+export const features: Routes[] = [
+  ingestRoutes,
+  traceRoutes,
+  policyRoutes,
+  actionRoutes,
+  reviewRoutes,
+  killSwitchRoutes,
+  auditRoutes,
+  apiKeyRoutes,
+  memberRoutes,
+];

@@ -1,0 +1,36 @@
+import { openCommands, openDirectory, openWorkspaces } from '@andon/control-client';
+import { openDatabase } from '@andon/database';
+import type { StartService } from '@andon/service';
+import { createApp } from './app.js';
+import { createTraceWriter } from './ingest/trace-writer.js';
+import { createReadModels } from './read-models/read-models.js';
+import { watchReviews } from './reviews/review-watch.js';
+
+export const start: StartService = async (context) => {
+  const { env, log, stream } = context;
+  // The pool connects on first use, so the gateway starts, and the kill-switch works, without Postgres.
+  const database = openDatabase(env, log);
+  const [workspaces, directory, commands, reviews] = await Promise.all([
+    openWorkspaces(stream),
+    openDirectory(stream),
+    openCommands(stream),
+    watchReviews(stream),
+  ]);
+  const app = await createApp({
+    ...context,
+    workspaces,
+    directory,
+    commands,
+    reviews,
+    traces: createTraceWriter(stream, workspaces),
+    database,
+    readModels: createReadModels({ database, stream }),
+  });
+  return {
+    handleRequest: app.handleRequest,
+    async stop() {
+      await app.close();
+      await database.end();
+    },
+  };
+};

@@ -1,0 +1,89 @@
+import type { WorkspaceConfig } from '@andon/control-client';
+import { actorBody } from '@andon/schemas/actor';
+import { killSwitchScope, scopeOf } from '@andon/schemas/killswitch';
+import { z } from 'zod';
+import type { Routes } from '../gateway.js';
+import { access } from '../http/access.js';
+import { change } from '../http/control.js';
+import { briefly } from '../http/freshness.js';
+
+const reason = z.string().trim().min(1).max(2000);
+
+export const killSwitchBody = z
+  .object({
+    active: z.boolean().describe('Whether any switch is engaged.'),
+    switches: z.array(
+      z.object({
+        scope: killSwitchScope,
+        reason: z.string().nullable(),
+        engaged_by: actorBody,
+        engaged_at: z.string(),
+      }),
+    ),
+  })
+  .meta({ id: 'KillSwitch' });
+
+export const presentKillSwitch = ({ engaged }: WorkspaceConfig): z.output<typeof killSwitchBody> => ({
+  active: engaged.length > 0,
+  switches: engaged.map((one) => ({
+    scope: scopeOf(one),
+    reason: one.reason,
+    engaged_by: one.actor,
+    engaged_at: one.time,
+  })),
+});
+
+const described = { tags: ['Kill-switch'], response: { 200: killSwitchBody } };
+
+export const killSwitchRoutes: Routes = (app, gateway) => {
+  const status = (workspaceId: string) => presentKillSwitch(gateway.workspaces.get(workspaceId));
+
+  app.get(
+    '/v1/control/killswitch',
+    { config: { access: access.everyone }, schema: { ...described, summary: 'The engaged switches' } },
+    async ({ caller }) => {
+      await briefly(gateway.workspaces.catchUp());
+      return status(caller.workspaceId);
+    },
+  );
+
+  app.post(
+    '/v1/control/killswitch/enable',
+    {
+      config: { access: access.owners },
+      schema: {
+        ...described,
+        summary: 'Turn enforcement in a scope into dry-run',
+        body: z.strictObject({ reason, scope: killSwitchScope.nullish() }),
+      },
+    },
+    async ({ caller, body }) => {
+      await change(gateway, caller, {
+        type: 'EngageKillSwitch',
+        scope: body.scope ?? {},
+        reason: body.reason,
+      });
+      return status(caller.workspaceId);
+    },
+  );
+
+  app.post(
+    '/v1/control/killswitch/disable',
+    {
+      config: { access: access.owners },
+      schema: {
+        ...described,
+        summary: 'Release one scope’s switch, or with no scope every switch',
+        body: z.strictObject({ reason: reason.optional(), scope: killSwitchScope.nullish() }),
+      },
+    },
+    async ({ caller, body }) => {
+      await change(gateway, caller, {
+        type: 'ReleaseKillSwitch',
+        scope: body.scope ?? undefined,
+        reason: body.reason,
+      });
+      return status(caller.workspaceId);
+    },
+  );
+};
