@@ -1,0 +1,3 @@
+export * from './contract.js';
+export { openRawLog, type RawLog, waitForTransactions } from './embedded.js';
+export { type StreamSettings, streamSettings } from './settings.js';
