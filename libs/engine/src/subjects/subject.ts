@@ -1,0 +1,133 @@
+import type { JsonObject } from '@andon/schemas/avro';
+import type { Operation } from '@andon/schemas/reviews';
+import type { Span, TracePart } from '@andon/schemas/traces';
+import { type Boundary, modelSpanTypes } from '@andon/schemas/vocabulary';
+import { errorTypeOf } from './error-type.js';
+
+export interface SpanFacts {
+  name: string | null;
+  type: string | null;
+  error: string | null;
+  error_type: string | null;
+  latency_ms: number | null;
+  prompt_tokens: number | null;
+  completion_tokens: number | null;
+  cost: number | null;
+}
+
+/** What is judged: one span at one boundary. */
+export interface Subject {
+  trace_id: string;
+  /** Null for the trace's own input and output. */
+  span_id: string | null;
+  boundary: Boundary;
+  project: string | null;
+  environment: string | null;
+  model: string | null;
+  session_id: string | null;
+  span: SpanFacts;
+  input: string | null;
+  output: string | null;
+  context: string | null;
+  metadata: JsonObject;
+  operation: Operation | null;
+  /** Supplied by the sender, and used in place of computed ones. */
+  scores: Record<string, number>;
+  /** The span carries decisions, so the stream neither scores nor decides it. */
+  decided_inline: boolean;
+}
+
+function isEmpty(record: object): boolean {
+  for (const _ in record) return false;
+  return true;
+}
+
+function merged<Value>(base: Record<string, Value>, override: Record<string, Value> | undefined) {
+  if (!override || isEmpty(override)) return base;
+  return isEmpty(base) ? override : { ...base, ...override };
+}
+
+function parseArguments(input: string | null): unknown {
+  try {
+    return JSON.parse(input ?? 'null');
+  } catch {
+    return input;
+  }
+}
+
+const isModelSpan = (span: Span): boolean => modelSpanTypes.has(span.type);
+
+const latencyOf = ({ latency_ms, start_ms, end_ms }: Span | TracePart): number | null =>
+  latency_ms ?? (start_ms !== null && end_ms !== null ? end_ms - start_ms : null);
+
+/** A sender that puts the answer only on the trace means it as the answer of its one model call. */
+function resultOf(part: TracePart, span: Span | null): Span | TracePart {
+  if (!span) return part;
+  if (span.output !== null || span.error || span.error_type || !isModelSpan(span)) return span;
+  return part.spans.some((other) => other.id !== span.id && isModelSpan(other)) ? span : part;
+}
+
+/** A null span stands for the trace's own input and output. */
+export function subjectOf(part: TracePart, span: Span | null, boundary: Boundary): Subject {
+  // The stream sees an input after the call. Hiding the result makes it decide as the SDK did before the call.
+  const result = boundary === 'input' ? null : resultOf(part, span);
+  const call = span ?? part;
+  return {
+    trace_id: part.trace_id,
+    span_id: span ? span.id : null,
+    boundary,
+    project: part.project,
+    environment: call.environment ?? part.environment,
+    model: call.model ?? part.model,
+    session_id: part.session_id,
+    span: {
+      name: call.name,
+      type: span ? span.type : null,
+      error: result?.error || null,
+      error_type: result && errorTypeOf(result),
+      latency_ms: result && latencyOf(call),
+      prompt_tokens: result && span && span.prompt_tokens,
+      completion_tokens: result && span && span.completion_tokens,
+      cost: result && call.cost,
+    },
+    input: call.input ?? part.input,
+    output: result ? result.output : null,
+    context: call.context ?? part.context,
+    metadata: merged(merged<unknown>(part.tags, part.metadata), span?.metadata),
+    operation:
+      span && boundary === 'operation' ? { name: span.name, arguments: parseArguments(span.input) } : null,
+    scores: merged(part.scores, span?.scores),
+    decided_inline: span !== null && span.decisions.length > 0,
+  };
+}
+
+/** A span with no start time stays behind the one that it was sent after. */
+export function inStartOrder(spans: readonly Span[]): readonly Span[] {
+  if (spans.length < 2) return spans;
+  let startMs = -Number.MAX_VALUE;
+  return spans
+    .map((span) => {
+      startMs = span.start_ms ?? startMs;
+      return { span, startMs };
+    })
+    .sort((a, b) => a.startMs - b.startMs)
+    .map(({ span }) => span);
+}
+
+/** Everything in a part that policies judge, in the order in which it happened. */
+export function subjectsOf(part: TracePart): Subject[] {
+  const speaksForItself = !part.spans.some((span) => isModelSpan(span) || span.decisions.length > 0);
+  const subjects: Subject[] = [];
+  if (speaksForItself && part.input !== null) subjects.push(subjectOf(part, null, 'input'));
+  for (const span of inStartOrder(part.spans)) {
+    if (span.type === 'tool') subjects.push(subjectOf(part, span, 'operation'));
+    // A retry or fallback repeats an input that has been judged.
+    if (span.type === 'llm' && (span.input ?? part.input) !== null)
+      subjects.push(subjectOf(part, span, 'input'));
+    if (isModelSpan(span)) subjects.push(subjectOf(part, span, 'output'));
+  }
+  if (speaksForItself && (part.output !== null || part.error || part.error_type)) {
+    subjects.push(subjectOf(part, null, 'output'));
+  }
+  return subjects;
+}
