@@ -55,3 +55,6 @@ export type Reply = avro.Infer<typeof replyRecord>;
 
 /** The id of a second reply, sent once the audit log holds the entry that a review command caused. */
 export const auditedReplyId = (requestId: string): string => `${requestId}:audited`;
+
+export const hasExpired = ({ expires_ms }: CommandEnvelope<unknown>, nowMs: number): boolean =>
+  expires_ms !== null && nowMs > expires_ms;

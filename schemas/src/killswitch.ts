@@ -30,3 +30,14 @@ export const scopeOf = ({ project, environment }: KillSwitch): KillSwitchScope =
 
 export const killSwitchKey = (workspaceId: string, { project, environment }: KillSwitchScope): string =>
   `${workspaceId}:${encodeURIComponent(project ?? '')}:${encodeURIComponent(environment ?? '')}`;
+
+/** Whether some traffic lies in both scopes. */
+export const overlaps = (a: KillSwitchScope, b: KillSwitchScope): boolean =>
+  (['project', 'environment'] as const).every(
+    (part) => a[part] === undefined || b[part] === undefined || a[part] === b[part],
+  );
+
+export function describeScope({ project, environment }: KillSwitchScope): string {
+  const parts = [project && `project ${project}`, environment && `environment ${environment}`];
+  return parts.filter(Boolean).join(', ') || 'the whole workspace';
+}

@@ -86,3 +86,6 @@ export type Policy = PolicySpec & {
   updated_at: string;
   archived_at: string | null;
 };
+
+export const specOf = ({ id, version, created_at, updated_at, archived_at, ...spec }: Policy): PolicySpec =>
+  spec;

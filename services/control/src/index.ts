@@ -1,0 +1,7 @@
+import type { StartService } from '@andon/service';
+import { controlProcessor } from './processor.js';
+
+export const start: StartService = async ({ stream }) => {
+  await stream.process(controlProcessor);
+  return {};
+};
