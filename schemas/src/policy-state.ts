@@ -1,13 +1,20 @@
 import * as avro from './avro.js';
 
-const { array, bytes, int, long, map, record, string } = avro;
+const { array, bytes, double, json, long, nullable, record } = avro;
 
-/** How deep the control loop has gone on a trace where something fired. */
+/** Kept only for a trace on which a policy fired. */
 export const traceDepthRecord = record('TraceDepth', {
   expires_ms: long,
-  retries: map(int),
-  fallbacks: array(string),
+  /** The engine's `Depth`. Null until a retry, a fallback or a cap has counted. */
+  depth: nullable(json<unknown>()),
+  /** Fingerprints of the decisions that fired, oldest first. */
+  fired: array(double),
 });
+export type TraceDepth = avro.Infer<typeof traceDepthRecord>;
 
-/** The spans that one batch decided, as packed hashes. */
-export const decidedSpansRecord = record('DecidedSpans', { expires_ms: long, hashes: bytes });
+/** What one batch decided. */
+export const decidedSpansRecord = record('DecidedSpans', {
+  /** Little-endian doubles, each a 53-bit integer. */
+  fingerprints: bytes,
+});
+export type DecidedSpans = avro.Infer<typeof decidedSpansRecord>;
