@@ -31,6 +31,8 @@ export interface Publisher {
    * one. Rejects with a `StreamError`: `unavailable` within about 3 s, `overloaded` or `too_large` at once.
    */
   publish(records: Outgoing[]): Promise<void>;
+  /** Writes bytes as they are, to send a dead letter again. */
+  publishRaw(topic: Topic, key: Uint8Array | null, value: Uint8Array | null): Promise<void>;
 }
 
 export interface Running {
@@ -60,6 +62,7 @@ export interface Follower extends Running {
 
 /** State of one input partition, kept in the same-numbered partition of a compacted topic. */
 export interface Store<Value> {
+  /** Do not change what it returns: only `set` is written to the topic, and undone after a throw. */
   get(key: string): Value | undefined;
   set(key: string, value: Value): void;
   /** Writes a tombstone. */

@@ -1,0 +1,143 @@
+// Confluent's wire format: a zero byte, the schema's id in four bytes, then the Avro body.
+import { type Avro, toAvroJson } from '@andon/schemas/avro';
+import avsc from 'avsc';
+import internals from 'avsc/lib/utils.js';
+
+const headerBytes = 5;
+const slabBytes = 256 * 1024;
+
+export type Decode = (framed: Buffer) => unknown;
+
+class JsonType extends avsc.types.LogicalType {
+  readonly #inUnion: boolean;
+
+  constructor(schema: avsc.Schema & { inUnion?: boolean }, options?: unknown) {
+    super(schema, options);
+    this.#inUnion = schema.inUnion === true;
+  }
+
+  override _fromValue(text: string): unknown {
+    try {
+      return JSON.parse(text);
+    } catch {
+      // The parser's own message quotes the text, which may be a prompt.
+      throw new Error('a JSON field does not hold JSON');
+    }
+  }
+
+  /** In a union, null belongs to the null branch. */
+  override _toValue(value: unknown): string | undefined {
+    return value === null && this.#inUnion ? undefined : JSON.stringify(value);
+  }
+
+  override _resolve(writer: avsc.Type): unknown {
+    return avsc.Type.isType(writer, 'string') ? this._fromValue : undefined;
+  }
+}
+
+/** avsc checks bounds only at the end, so a damaged count could keep it reading nothing for hours. */
+class BoundedTap extends internals.Tap {
+  #reached = 0;
+
+  override readLong(): number {
+    if (this.pos >= this.buf.length || this.pos < this.#reached) throw new Error('its lengths do not add up');
+    const value = super.readLong();
+    this.#reached = this.pos;
+    return value;
+  }
+}
+
+function compile(definition: Avro<unknown>): avsc.Type {
+  const schema = JSON.parse(toAvroJson(definition), (_key, node) =>
+    Array.isArray(node) ? node.map((item) => (item?.logicalType ? { ...item, inUnion: true } : item)) : node,
+  );
+  const registry: Record<string, avsc.Type> = {};
+  const type = avsc.Type.forSchema(schema, { logicalTypes: { json: JsonType }, wrapUnions: false, registry });
+  // Decoded records become plain objects, with none of avsc's methods.
+  for (const named of Object.values(registry)) {
+    if ('recordConstructor' in named) (named.recordConstructor as () => void).prototype = Object.prototype;
+  }
+  return type;
+}
+
+function decoderOf(reader: unknown): Decode {
+  const readable = reader as { _read(tap: BoundedTap): unknown };
+  return (framed) => {
+    const tap = new BoundedTap(framed, headerBytes);
+    const value = readable._read(tap);
+    if (tap.pos !== framed.length) throw new Error('its lengths do not add up');
+    return value;
+  };
+}
+
+/** Undefined for bytes that are not in the wire format. */
+export const schemaIdOf = (framed: Buffer): number | undefined =>
+  framed.length >= headerBytes && framed[0] === 0 ? framed.readUInt32BE(1) : undefined;
+
+export const stampSchemaId = (framed: Buffer, id: number): void => void framed.writeUInt32BE(id, 1);
+
+/** Values are cut from a shared slab, which saves an allocation for each. */
+let slab = Buffer.allocUnsafe(slabBytes);
+let slabUsed = 0;
+
+export class Codec {
+  readonly #type: avsc.Type;
+  readonly decode: Decode;
+
+  constructor(definition: Avro<unknown>) {
+    this.#type = compile(definition);
+    this.decode = decoderOf(this.#type);
+  }
+
+  /** The schema id is left for `stampSchemaId`, so that encoding never waits for the registry. */
+  encode(value: unknown): Buffer {
+    const end = this.#write(value, slab, slabUsed);
+    if (end >= 0) {
+      const framed = slab.subarray(slabUsed, end);
+      slabUsed = end;
+      return framed;
+    }
+    // A negative result is the number of bytes that were missing.
+    const size = slab.length - slabUsed - end;
+    if (size > slabBytes / 4) {
+      const framed = Buffer.allocUnsafe(size);
+      this.#write(value, framed, 0);
+      return framed;
+    }
+    slab = Buffer.allocUnsafe(slabBytes);
+    slabUsed = 0;
+    return this.encode(value);
+  }
+
+  /** Throws where the writer's schema cannot be read as this one. */
+  decoderFor(writer: avsc.Schema): Decode {
+    return decoderOf(this.#type.createResolver(avsc.Type.forSchema(writer)));
+  }
+
+  #write(value: unknown, target: Buffer, start: number): number {
+    try {
+      target[start] = 0;
+      return this.#type.encode(value, target, start + headerBytes);
+    } catch {
+      // avsc's own message quotes the value, which may be a prompt.
+      let field: string | undefined;
+      this.#type.isValid(value, {
+        errorHook: (path) => {
+          field ??= path.join('.');
+        },
+      });
+      throw new TypeError(`${field || 'The value'} does not fit the schema ${this.#type.name}`);
+    }
+  }
+}
+
+const codecs = new WeakMap<Avro<unknown>, Codec>();
+
+export function codecOf(definition: Avro<unknown>): Codec {
+  let codec = codecs.get(definition);
+  if (!codec) {
+    codec = new Codec(definition);
+    codecs.set(definition, codec);
+  }
+  return codec;
+}
