@@ -1,0 +1,10 @@
+export { together, unlessAborted } from './abort.js';
+export { readJsonIfPresent, writePrivateJson } from './files.js';
+export { freePort, loopback } from './ports.js';
+export { daemon } from './processes/daemon.js';
+export { lockFolder } from './processes/folder-lock.js';
+export { keepRunning } from './processes/keep-running.js';
+export { endLeftovers } from './processes/leftovers.js';
+export { schemaRegistry } from './registry/server.js';
+export type { Server, ServerProcess } from './server.js';
+export { type EmbeddedStack, type StackOptions, startStack } from './stack.js';
