@@ -1,8 +1,5 @@
-import { Readable } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
 import { type Env, type Logger, parseSettings } from '@andon/service';
 import pg from 'pg';
-import { from as copyFrom } from 'pg-copy-streams';
 import { z } from 'zod';
 import { sqlStateOf, sqlStates, throwClassified, unavailable } from './unavailable.js';
 
@@ -11,8 +8,6 @@ export interface Queryable {
 }
 
 export interface Connection extends Queryable {
-  /** Runs a `COPY … FROM STDIN` statement. */
-  copy(sql: string, data: string): Promise<void>;
   /** Commits what `work` did on this connection, or rolls it back if it throws. */
   transaction<Result>(work: () => Promise<Result>): Promise<Result>;
 }
@@ -36,7 +31,6 @@ function connectionOn(client: pg.PoolClient): Connection {
     client.query(sql, values).then((result) => result.rows as Row[], throwClassified);
   return {
     query,
-    copy: (sql, data) => pipeline(Readable.from(data), client.query(copyFrom(sql))).catch(throwClassified),
     async transaction(work) {
       await query('begin');
       try {

@@ -7,7 +7,7 @@ import { timeOf, timeSchema } from '../read-models/time.js';
 /** An unknown word from a newer writer or an outside producer is passed on, not turned into a failed read. */
 export const wordSchema = (words: readonly string[]) => z.string().describe(`One of: ${words.join(', ')}.`);
 
-const actorSchema = z.object({ type: z.string(), id: z.string(), name: z.string() });
+export const actorSchema = z.object({ type: z.string(), id: z.string(), name: z.string() });
 
 export const noteSchema = z.object({
   id: z.string(),

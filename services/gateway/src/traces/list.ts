@@ -1,0 +1,126 @@
+import {
+  allOf,
+  type FacetName,
+  facet,
+  Parameters,
+  type Queryable,
+  scoreBandsBetween,
+  storableKey,
+  type TraceSummary,
+  wordsOf,
+} from '@andon/database';
+import { actionTypes } from '@andon/schemas/vocabulary';
+import { z } from 'zod';
+import { keySchema } from '../read-models/pages.js';
+import { periodFields } from '../read-models/time.js';
+
+export const traceFilters = z.object({
+  project: z.string().optional(),
+  environment: z.string().optional(),
+  model: z.string().optional().describe('The model of the trace or of any of its spans.'),
+  session_id: z.string().optional(),
+  ...periodFields,
+  q: z
+    .string()
+    .trim()
+    .max(500)
+    .optional()
+    .describe('A trace id, or words that must all occur. The last may be cut short.'),
+  error: z.stringbool().optional().describe('Whether the trace or any of its spans failed.'),
+  action_type: z
+    .enum(actionTypes)
+    .optional()
+    .describe('An action of this type fired; with `policy_id`, of that policy.'),
+  policy_id: keySchema.optional().describe('This policy matched, in whichever mode.'),
+  score: z.string().optional().describe('The name of a score that the trace or one of its spans has.'),
+  score_min: z.coerce.number().optional().describe('Inclusive. Needs `score`.'),
+  score_max: z.coerce.number().optional().describe('Inclusive. Needs `score`.'),
+});
+type TraceFilters = z.output<typeof traceFilters>;
+
+export const tracePosition = z.tuple([z.int(), keySchema]);
+
+export interface TraceListRow {
+  id: string;
+  time_ms: number;
+  summary: TraceSummary;
+  action_types: string[];
+  control_loop_depth: number;
+}
+
+const ofTrace = 'workspace_id = traces.workspace_id and trace_id = traces.id';
+const minPrefixLength = 3;
+
+function facetsOf({ project, environment, model, session_id, error }: TraceFilters): string[] {
+  const wanted: [FacetName, string | undefined][] = [
+    ['project', project],
+    ['environment', environment],
+    ['model', model],
+    ['session', session_id],
+    ['error', error ? '' : undefined],
+  ];
+  return wanted.flatMap(([name, value]) => (value === undefined ? [] : [facet(name, value)]));
+}
+
+function searchCondition(text: string, parameters: Parameters): string {
+  const isId = `id = ${parameters.add(storableKey(text))}`;
+  const words = wordsOf(text);
+  if (words.length === 0) return isId;
+  const prefix = (words.at(-1)?.length ?? 0) >= minPrefixLength ? ':*' : '';
+  return `(${isId} or words @@ ${parameters.add(words.join(' & ') + prefix)}::tsquery)`;
+}
+
+function scoreCondition(
+  name: string,
+  { score_min, score_max }: TraceFilters,
+  parameters: Parameters,
+): string {
+  const [min, max] = [score_min ?? -Number.MAX_VALUE, score_max ?? Number.MAX_VALUE];
+  return `exists (
+    select from scores where ${ofTrace} and bands && ${parameters.add(scoreBandsBetween(name, min, max))}
+      and (numbers ->> ${parameters.add(storableKey(name))})::float8
+          between ${parameters.add(min)} and ${parameters.add(max)})`;
+}
+
+function decisionCondition({ action_type, policy_id }: TraceFilters, parameters: Parameters) {
+  if (action_type) {
+    const ofPolicy = policy_id !== undefined && `policy_id = ${parameters.add(policy_id)}`;
+    return `exists (select from actions where ${allOf(ofTrace, `type = ${parameters.add(action_type)}`, ofPolicy)})`;
+  }
+  if (policy_id === undefined) return undefined;
+  return `exists (select from evaluations where ${ofTrace}
+    and matched_policy_ids <> '{}' and matched_policy_ids @> ${parameters.add([policy_id])})`;
+}
+
+/** Newest first, by when a trace's first part was received. */
+export function selectTraces(
+  database: Queryable,
+  workspaceId: string,
+  filters: TraceFilters & { after?: z.output<typeof tracePosition>; limit: number },
+): Promise<TraceListRow[]> {
+  const { from, to, q, error, score, after, limit } = filters;
+  const parameters = new Parameters();
+  const facets = facetsOf(filters);
+  const wanted = allOf(
+    `workspace_id = ${parameters.add(workspaceId)}`,
+    from !== undefined && `time_ms >= ${parameters.add(from)}`,
+    to !== undefined && `time_ms <= ${parameters.add(to)}`,
+    after && `(time_ms, id) < (${after.map((part) => parameters.add(part))})`,
+    facets.length > 0 && `facets @> ${parameters.add(facets)}`,
+    error === false && `not facets @> ${parameters.add([facet('error', '')])}`,
+    q && searchCondition(q, parameters),
+    score !== undefined && scoreCondition(score, filters, parameters),
+    decisionCondition(filters, parameters),
+  );
+  return database.query(
+    `select id, time_ms, summary, fired.* from (
+       select workspace_id, id, time_ms, summary from traces where ${wanted}
+       order by time_ms desc, id desc limit ${parameters.add(limit)}
+     ) traces, lateral (
+       select coalesce(array_agg(distinct type), '{}') as action_types,
+              count(*) filter (where mode = 'enforce' and type in ('retry', 'fallback')) as control_loop_depth
+       from actions where ${ofTrace}
+     ) fired order by time_ms desc, id desc`,
+    parameters.values,
+  );
+}

@@ -1,0 +1,3 @@
+export type { ReplayProgress } from './replay/rebuild.js';
+export { replay } from './replay/replay.js';
+export { start } from './service.js';

@@ -1,0 +1,9 @@
+import { audit } from './audit.js';
+import { deadLetters } from './dead-letters.js';
+import { decisions } from './decisions.js';
+import type { Projection } from './projection.js';
+import { reviews } from './reviews.js';
+import { traces } from './traces.js';
+
+/** In the order in which a replay brings them back: what people wait on comes before the bulk. */
+export const allProjections: Projection[] = [reviews, audit, deadLetters, decisions, traces];

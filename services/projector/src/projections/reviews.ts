@@ -1,0 +1,42 @@
+import type { Review, ReviewContent } from '@andon/schemas/reviews';
+import { topics } from '@andon/schemas/topics';
+import type { Incoming } from '@andon/stream';
+import { bulkUpsert } from '../writing/bulk.js';
+import { keyCell, timeOfRecord } from '../writing/cells.js';
+import { feed, lastByKey, type Projection, pruneByTime, withoutTombstones } from './projection.js';
+
+const upsertReviews = bulkUpsert<Incoming<Review>>('reviews', ['workspace_id', 'id'], {
+  workspace_id: ['text', ({ value }) => keyCell(value.workspace_id)],
+  id: ['text', ({ value }) => keyCell(value.id)],
+  trace_id: ['text', ({ value }) => keyCell(value.trace_id)],
+  project: ['text', ({ value }) => keyCell(value.project)],
+  policy_id: ['text', ({ value }) => keyCell(value.policy_id)],
+  queue: ['text', ({ value }) => keyCell(value.queue)],
+  escalation_reason: ['text', ({ value }) => keyCell(value.escalation_reason)],
+  shadow: ['boolean', ({ value }) => value.mode === 'shadow'],
+  status: ['text', ({ value }) => keyCell(value.status)],
+  opened_ms: ['bigint', ({ value }) => value.opened_ms],
+  body: ['json', ({ value }) => JSON.stringify(value)],
+});
+
+const upsertContents = bulkUpsert<Incoming<ReviewContent>>('review_contents', ['workspace_id', 'id'], {
+  workspace_id: ['text', ({ value }) => keyCell(value.workspace_id)],
+  id: ['text', ({ value }) => keyCell(value.id)],
+  time_ms: ['bigint', ({ timestampMs }) => timeOfRecord(null, timestampMs)],
+  body: ['json', ({ value }) => JSON.stringify(value)],
+});
+
+/** Only a review's last state is kept, as in its compacted topic. Reviews stay for ever; their content expires. */
+export const reviews: Projection = {
+  name: 'reviews',
+  tables: ['reviews', 'review_contents'],
+  feeds: [
+    feed(topics.approvals, (records, { database }) =>
+      upsertReviews(database, lastByKey(withoutTombstones(records))),
+    ),
+    feed(topics.reviewContent, (records, { database }) =>
+      upsertContents(database, lastByKey(withoutTombstones(records))),
+    ),
+  ],
+  pruners: [pruneByTime('review_contents')],
+};
