@@ -8,6 +8,7 @@ export default defineConfig({
       '{schemas,infra}/src/**/*.test.ts',
       '{libs,services}/*/src/**/*.test.ts',
       'test/e2e/**/*.test.ts',
+      'scripts/*.test.js',
     ],
     globalSetup: ['test/harness/global-setup.ts'],
     testTimeout: 4 * waitMs,

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import type { Stream } from '@andon/stream';
 import type { Logger } from 'pino';
@@ -56,6 +57,8 @@ export async function hostService({ name, env, start, connect }: HostOptions): P
   const log = createLog(name, env);
   const metrics = new Registry();
   const stopping = new AbortController();
+  // Every waiting request listens to it.
+  setMaxListeners(0, stopping.signal);
   const stream = await connect({ log, metrics, service: name });
   let service: Service | undefined;
 

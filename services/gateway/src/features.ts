@@ -1,6 +1,7 @@
 import { actionRoutes } from './actions/routes.js';
 import { apiKeyRoutes } from './api-keys/routes.js';
 import { auditRoutes } from './audit/routes.js';
+import { decisionRoutes } from './decisions/routes.js';
 import type { Routes } from './gateway.js';
 import { ingestRoutes } from './ingest/routes.js';
 import { killSwitchRoutes } from './killswitch/routes.js';
@@ -15,6 +16,7 @@ export const features: Routes[] = [
   policyRoutes,
   actionRoutes,
   reviewRoutes,
+  decisionRoutes,
   killSwitchRoutes,
   auditRoutes,
   apiKeyRoutes,

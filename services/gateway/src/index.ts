@@ -30,7 +30,7 @@ export const start: StartService = async (context) => {
     handleRequest: app.handleRequest,
     async stop() {
       await app.close();
-      await database.end();
+      await database.close();
     },
   };
 };

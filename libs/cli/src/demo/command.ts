@@ -1,0 +1,60 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Command } from 'commander';
+import { type Api, apiOf } from '../api.js';
+import { wholeNumber } from '../options.js';
+import { printTable } from '../terminal.js';
+import { demoPolicies, demoProject, demoTrace } from './scenario.js';
+
+interface Judged {
+  policy_evaluations: unknown[];
+  actions: { policy_name: string; type: string; mode: string }[];
+}
+
+const batchSize = 100;
+const patienceMs = 60_000;
+
+async function judged(api: Api, id: string, deadlineMs: number): Promise<Judged> {
+  while (Date.now() < deadlineMs) {
+    const trace = await api.json<Judged>('GET', `/v1/traces/${id}`);
+    if (trace.policy_evaluations.length > 0) return trace;
+    await sleep(100);
+  }
+  throw new Error(
+    `Trace ${id} was not judged within ${patienceMs / 1000} s. Are the evaluator and policy services running?`,
+  );
+}
+
+async function demo({ traces: count }: { traces: number }, command: Command): Promise<void> {
+  const api = apiOf(command);
+  const existing = new Set((await api.list<{ name: string }>('/v1/policies')).map(({ name }) => name));
+  for (const policy of demoPolicies)
+    if (!existing.has(policy.name)) await api.json('POST', '/v1/policies', policy);
+
+  const traces = Array.from({ length: count }, (_, index) => demoTrace(index, randomUUID(), Date.now()));
+  for (let start = 0; start < count; start += batchSize) {
+    await api.json('POST', '/v1/ingest/batch', { traces: traces.slice(start, start + batchSize) });
+  }
+
+  const firings = new Map<string, number>();
+  for (const { id } of traces) {
+    for (const { policy_name, type, mode } of (await judged(api, id, Date.now() + patienceMs)).actions) {
+      const row = [policy_name, type, mode].join('\n');
+      firings.set(row, (firings.get(row) ?? 0) + 1);
+    }
+  }
+  console.log(`${demoPolicies.length} policies judged ${count} traces in project ${demoProject}.\n`);
+  printTable([
+    ['POLICY', 'ACTION', 'MODE', 'FIRED'],
+    ...[...firings].map(([row, times]) => [...row.split('\n'), String(times)]),
+  ]);
+  console.log('\nNext: `andon approvals list`, or `andon tail --from-beginning`.');
+}
+
+export function addDemoCommand(program: Command): void {
+  program
+    .command('demo')
+    .description('create example policies and send example traffic through the pipeline')
+    .option('--traces <count>', 'how many traces to send', wholeNumber(1, 2000), 56)
+    .action(demo);
+}
