@@ -1,0 +1,73 @@
+import { policyDraft, withCaps } from '@andon/schemas/policy';
+import { compilePolicies, decide, initialDepth, subjectOf } from '../src/index.js';
+
+/** Builders for tests. Each takes the fields that matter to the test. */
+
+export const aPolicy = ({
+  id = 'pol_1',
+  version = 1,
+  created_at = '2026-01-01T00:00:00Z',
+  ...draft
+} = {}) => ({
+  ...withCaps(policyDraft.parse({ name: id, trigger: 'true', action: { type: 'block' }, ...draft })),
+  id,
+  version,
+  created_at,
+  updated_at: created_at,
+  archived_at: null,
+});
+
+const nulls = (names) => Object.fromEntries(names.split(' ').map((name) => [name, null]));
+const shared = nulls(
+  'environment model input output context error error_type start_ms end_ms latency_ms cost',
+);
+
+export const aSpan = (fields = {}) => ({
+  ...shared,
+  ...nulls('parent_span_id prompt_tokens completion_tokens'),
+  id: 'span-1',
+  name: 'chat',
+  type: 'llm',
+  metadata: {},
+  scores: {},
+  decisions: [],
+  ...fields,
+});
+
+export const aPart = (fields = {}) => ({
+  ...shared,
+  ...nulls('received_ms project session_id external_id name'),
+  workspace_id: 'ws_1',
+  trace_id: 'trace-1',
+  config_seq: 0,
+  killswitch_seq: 0,
+  tags: {},
+  metadata: {},
+  scores: {},
+  spans: [],
+  ...fields,
+});
+
+export const aSubject = (fields = {}) => ({ ...subjectOf(aPart(), aSpan(), 'output'), ...fields });
+
+export const aScore = (name, value, error = null) => ({
+  name,
+  value,
+  version: '1',
+  reason: null,
+  error,
+  findings: [],
+});
+
+/** `policies` is a list or a compiled set. */
+export const decisionOn = (policies, input = {}) =>
+  decide({
+    policies: Array.isArray(policies) ? compilePolicies(policies) : policies,
+    killSwitches: [],
+    subject: aSubject(),
+    scores: [],
+    depth: initialDepth,
+    decidedBy: 'stream',
+    random: () => 0.5,
+    ...input,
+  });
