@@ -1,6 +1,10 @@
-import { type Evaluator, judgedText, MAX_FINDINGS, noScore } from '../evaluator.js';
+import { type Evaluator, type Finding, judgedText, MAX_FINDINGS, noScore } from '../evaluator.js';
+import stored from './model.generated.json' with { type: 'json' };
+import { decodeModel, type Model, scoreSentences } from './model.js';
 
-const INSULT = /\b(?:idiots?|morons?|stupid|fuck\w{0,4}|shit|bitch|asshole)\b/gi;
+const FINDING_THRESHOLD = 0.5;
+
+let model: Model | undefined;
 
 export const toxicity: Evaluator = {
   name: 'toxicity',
@@ -9,9 +13,19 @@ export const toxicity: Evaluator = {
   evaluate(input) {
     const text = judgedText(input);
     if (!text?.trim()) return noScore('There is no text to judge.');
-    const findings = [...text.matchAll(INSULT)]
-      .slice(0, MAX_FINDINGS)
-      .map((match) => ({ type: 'toxic', start: match.index, end: match.index + match[0].length }));
-    return { score: findings.length > 0 ? 0.95 : 0.02, findings };
+    model ??= decodeModel(stored);
+
+    const findings: Finding[] = [];
+    let worst = { score: 0, start: 0, end: 0 };
+    for (const { start, end, score, passageScore, passageStart } of scoreSentences(text, model)) {
+      if (score > FINDING_THRESHOLD && findings.length < MAX_FINDINGS)
+        findings.push({ type: 'toxic', start, end });
+      if (score > worst.score) worst = { score, start, end };
+      if (passageScore > worst.score) worst = { score: passageScore, start: passageStart, end };
+    }
+    // Sentences that are toxic only together are marked as one.
+    if (findings.length === 0 && worst.score > FINDING_THRESHOLD)
+      findings.push({ type: 'toxic', start: worst.start, end: worst.end });
+    return { score: worst.score, findings };
   },
 };

@@ -1,0 +1,92 @@
+import type { Clause, Sentence, Term } from './reading.js';
+import { synonymsOf } from './thesaurus.js';
+
+/** Looking at only this many uses of a term keeps the time linear on repetitive text. */
+export const MAX_USES = 12;
+const MAX_NUMBERS = 200;
+const SYNONYM_CREDIT = 0.8;
+const SAME_ROOT_CREDIT = 0.8;
+const ROOT_LETTERS = 5;
+const ROUNDING = 0.1;
+
+/** The reference material, indexed by term. */
+export class Reference {
+  readonly #uses = new Map<string, Term[]>();
+  readonly #roots = new Set<string>();
+  readonly #initials = new Set<string>();
+  readonly #numbers: Term[] = [];
+
+  constructor(sentences: readonly Sentence[]) {
+    for (const { terms } of sentences) {
+      let initials = '';
+      for (const term of terms) {
+        initials = term.kind === 'name' ? initials.slice(-4) + term.key.charAt(0) : '';
+        for (let from = 0; from < initials.length - 1; from++) this.#initials.add(initials.slice(from));
+        this.#index(term);
+      }
+    }
+  }
+
+  #index(term: Term) {
+    const uses = this.#uses.get(term.key);
+    if (!uses) {
+      this.#uses.set(term.key, [term]);
+      if (term.key.length >= ROOT_LETTERS) this.#roots.add(term.key.slice(0, ROOT_LETTERS));
+    } else if (uses.length < MAX_USES) uses.push(term);
+    else return;
+    if (term.kind === 'number' && this.#numbers.length < MAX_NUMBERS) this.#numbers.push(term);
+  }
+
+  usesOf(key: string): readonly Term[] {
+    return this.#uses.get(key) ?? [];
+  }
+
+  /** From 0 to 1: whether the reference has this term, or something that could stand for it. */
+  credit(term: Term): number {
+    const { key, kind } = term;
+    if (this.#uses.has(key)) return 1;
+    if (kind === 'number')
+      return (term.unit || term.approximate) && this.#numbers.some((known) => isSameQuantity(term, known))
+        ? 1
+        : 0;
+    if (kind === 'date') return 0;
+    if (kind === 'name' && this.#initials.has(key)) return 1;
+    if (synonymsOf(key).some((synonym) => this.#uses.has(synonym))) return SYNONYM_CREDIT;
+    return kind !== 'name' && this.#roots.has(key.slice(0, ROOT_LETTERS)) ? SAME_ROOT_CREDIT : 0;
+  }
+
+  /** The clauses that share the most with this one; the rest of the sentence breaks ties. */
+  closestTo(clause: Clause): Clause[] {
+    const shared = new Map<Clause, number>();
+    for (const { key } of clause.terms) {
+      let counted: Clause | undefined;
+      for (const use of this.usesOf(key)) {
+        if (use.clause !== counted) shared.set(use.clause, (shared.get(use.clause) ?? 0) + 1);
+        counted = use.clause;
+      }
+    }
+    const most = Math.max(...shared.values());
+    const closest = [...shared.keys()]
+      .filter((candidate) => shared.get(candidate) === most)
+      .slice(0, MAX_USES);
+    if (closest.length < 2) return closest;
+    const keys = new Set(clause.sentence.terms.map(({ key }) => key));
+    const overlaps = closest.map(({ sentence }) => sentence.terms.filter(({ key }) => keys.has(key)).length);
+    const best = Math.max(...overlaps);
+    return closest.filter((_, i) => overlaps[i] === best).slice(0, 4);
+  }
+}
+
+/** The same amount in other units, or one that is rounded and says so. */
+export function isSameQuantity(claimed: Term, known: Term): boolean {
+  if (claimed.unit && known.unit && claimed.unit.dimension !== known.unit.dimension) return false;
+  const ratio = claimed.unit && known.unit ? claimed.unit.size / known.unit.size : 1;
+  const looksLikeYear =
+    !claimed.unit && claimed.value > 1000 && claimed.value < 2100 && claimed.value % 100 !== 0;
+  const isRounded =
+    claimed.approximate &&
+    !looksLikeYear &&
+    (ratio !== 1 || claimed.value % 5 === 0 || !Number.isInteger(known.value));
+  const tolerance = isRounded ? ROUNDING : ratio === 1 ? 0 : 0.015;
+  return Math.abs(claimed.value * ratio - known.value) <= tolerance * known.value;
+}

@@ -1,0 +1,131 @@
+const pairs = (from: string, to: string) => new Map([...from].map((char, i) => [char, to.charAt(i)]));
+
+const LOOK_ALIKES = pairs(
+  'авеѕіјкмнорстухԁһԛԝгпαβεικνορτυχησςıłøđɡᴀʙᴄᴅᴇꜰɢʜɪᴊᴋʟᴍɴᴏᴘʀꜱᴛᴜᴠᴡʏᴢ',
+  'abesijkmhopctyxdhqwrnabeikvoptuxnocilodgabcdefghijklmnoprstuvwyz',
+);
+const STAND_INS = pairs('0134579@$!', 'oieastgasi');
+const NOT_ASCII = /[^ -~]/g;
+const UNSEEN = /[\p{M}\p{Cf}'’]/gu;
+const LONGEST_WORD = 24;
+const LONGEST_SPELLED_WORD = 14;
+const COMMON_WORDS = 5000;
+
+/** Drops case, accents, apostrophes and invisible characters, and turns look-alike letters into Latin ones. */
+export const fold = (word: string) =>
+  word
+    .normalize('NFKD')
+    .toLowerCase()
+    .replace(UNSEEN, '')
+    .replace(NOT_ASCII, (char) => LOOK_ALIKES.get(char) ?? char);
+
+const squeeze = (word: string) => word.replace(/(.)\1+/g, '$1');
+
+/** Finds the vocabulary's words behind disguised spellings. Ids are positions in a list ordered by frequency. */
+export class Speller {
+  readonly #ids = new Map<string, number>();
+  readonly #abusive: ReadonlySet<string>;
+  readonly #disguises = new Map<string, number>();
+
+  constructor(words: readonly string[], abusiveWords: readonly string[]) {
+    for (const word of words) this.#ids.set(word, this.#ids.size);
+    this.#abusive = new Set(abusiveWords);
+    for (const word of abusiveWords) {
+      const id = this.#ids.get(word);
+      if (id === undefined) continue;
+      for (const disguise of disguisesOf(word))
+        if (!this.#disguises.has(disguise)) this.#disguises.set(disguise, id);
+    }
+  }
+
+  /** The words that a token stands for: usually one, none when it is unknown. */
+  read(token: string): number[] {
+    const exact = this.#ids.get(token.toLowerCase());
+    if (exact !== undefined) return [exact];
+    const stretched = fold(token);
+    const word = stretched.replace(/(.)\1{2,}/g, '$1$1');
+    if (word.length > LONGEST_WORD) return [];
+    const id =
+      this.#ids.get(stretched) ??
+      (stretched.includes('*') ? this.#unmask(stretched) : undefined) ??
+      (word === stretched ? undefined : this.#unstretch(stretched, word)) ??
+      this.#disguises.get(word) ??
+      this.#readStandIns(word);
+    return id === undefined ? this.#unglue(word) : [id];
+  }
+
+  /** Divides letters that were spelled out one by one into the likeliest words. */
+  readLetters(letters: string): number[] {
+    const text = replaceStandIns(fold(letters));
+    let best = { cost: 0, ids: [] as number[] };
+    const readings = [best];
+    for (let end = 1; end <= text.length; end++) {
+      best = { cost: best.cost + 20, ids: best.ids };
+      for (let start = Math.max(0, end - LONGEST_SPELLED_WORD); start < end; start++) {
+        const word = text.slice(start, end);
+        const id = this.#ids.get(word);
+        const before = readings[start];
+        if (id === undefined || !before) continue;
+        const cost = before.cost + 4 + Math.log(this.#abusive.has(word) ? 500 : id + 10);
+        if (cost < best.cost) best = { cost, ids: [...before.ids, id] };
+      }
+      readings.push(best);
+    }
+    return best.ids;
+  }
+
+  #unmask(word: string) {
+    return this.#disguises.get(word) ?? this.#disguises.get(word.replace(/\*+$/, ''));
+  }
+
+  #unstretch(stretched: string, doubled: string) {
+    return (
+      this.#ids.get(stretched.replace(/(.)\1{2,}/g, '$1')) ??
+      this.#disguises.get(squeeze(doubled)) ??
+      this.#ids.get(doubled)
+    );
+  }
+
+  #readStandIns(word: string) {
+    // Codes such as "A55" or "4550" are not disguises.
+    if (!/[@$!]|[a-z].*[a-z]/.test(word)) return undefined;
+    const plain = replaceStandIns(word);
+    if (plain === word) return undefined;
+    return (
+      this.#ids.get(plain) ??
+      this.#ids.get(replaceStandIns(word.replaceAll('1', 'l'))) ??
+      this.#disguises.get(plain)
+    );
+  }
+
+  #unglue(word: string): number[] {
+    for (let cut = 3; cut <= word.length - 3; cut++) {
+      const [head, tail] = [word.slice(0, cut), word.slice(cut)];
+      if (!this.#isAbusiveStem(head) && !this.#isAbusiveStem(tail)) continue;
+      const [headId, tailId] = [this.#ids.get(head), this.#ids.get(tail)];
+      if (headId !== undefined && tailId !== undefined && Math.min(headId, tailId) < COMMON_WORDS)
+        return [headId, tailId];
+    }
+    return [];
+  }
+
+  #isAbusiveStem(part: string) {
+    return part.length >= 4 && this.#abusive.has(part);
+  }
+}
+
+const replaceStandIns = (word: string) => word.replace(/[\d@$!]/g, (char) => STAND_INS.get(char) ?? char);
+
+/** Masked forms of any word, and slips of the keyboard for words long enough to stay recognisable. */
+function* disguisesOf(word: string) {
+  yield word;
+  if (word.length >= 5) yield squeeze(word);
+  for (let i = 1; i < word.length; i++) {
+    const head = word.slice(0, i);
+    for (let end = i + 1; end <= Math.min(word.length, i + 4); end++)
+      yield head + '*'.repeat(end - i) + word.slice(end);
+    yield head + word.charAt(i) + word.slice(i);
+    if (word.length >= 5) yield head + word.charAt(i + 1) + word.charAt(i) + word.slice(i + 2);
+    if (word.length >= 6 && 'aeiou'.includes(word.charAt(i))) yield head + word.slice(i + 1);
+  }
+}
