@@ -1,0 +1,22 @@
+import { type EmbeddedStack, loopback } from '@andon/infra';
+import type { Env } from '@andon/service';
+
+// TLS, credentials and replication meant for outside infrastructure would not fit the embedded servers.
+const outsideSetting = /^(ANDON_(KAFKA_|SCHEMA_REGISTRY_|DATABASE_|REPLICATION_)|PG[A-Z]+$)/;
+
+/** The services' variables: the user's own, with everything that locates the stack replaced. */
+export function serviceEnvironment(
+  userEnv: Env,
+  stack: Pick<EmbeddedStack, 'brokers' | 'schemaRegistryUrl' | 'databaseUrl'>,
+  secret: string,
+): Env {
+  return {
+    ...Object.fromEntries(Object.entries(userEnv).filter(([name]) => !outsideSetting.test(name))),
+    ANDON_PARTITIONS: userEnv.ANDON_PARTITIONS || '2',
+    ANDON_KAFKA_BROKERS: stack.brokers.join(','),
+    ANDON_SCHEMA_REGISTRY_URL: stack.schemaRegistryUrl,
+    ANDON_DATABASE_URL: stack.databaseUrl,
+    ANDON_HOST: loopback,
+    ANDON_SECRET: secret,
+  };
+}
