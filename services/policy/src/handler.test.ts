@@ -14,7 +14,7 @@ function partitionWith(...policies) {
   const logs = new Map([topics.traceDepth, topics.decidedSpans].map((topic) => [topic, new Map()]));
   const held = new Map();
   const rules = { policySet: compilePolicies(policies), killSwitches: [] };
-  let handler;
+  let handler: ReturnType<typeof openHandler>;
   let offset = 0;
 
   function store(topic) {

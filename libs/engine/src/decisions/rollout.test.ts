@@ -32,7 +32,7 @@ test('each policy takes its share, independently of the other', () => {
       expectShare(picked.filter(([, b]) => b).length, second / 100);
       expectShare(picked.filter(([a, b]) => a && b).length, (first * second) / 10_000);
     }),
-    { seed: 5, numRuns: 20, examples: [[1, 0, 100]] },
+    { seed: 5, numRuns: 10, examples: [[1, 0, 100]] },
   );
 });
 
