@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { hasReached, type Offsets, type Queryable, readOffsets } from '@andon/database';
 import type { Topic } from '@andon/schemas/topics';
 import type { Stream } from '@andon/stream';
@@ -17,13 +16,13 @@ export interface ReadModels {
 interface Dependencies {
   database: Queryable;
   stream: Pick<Stream, 'endOffsets' | 'partitionOf'>;
-  maxWaitMs?: number;
 }
 
+const maxWaitMs = 2000;
 const pollMs = 10;
 const outageWaitMs = 200;
 
-export const leastFresh = (...states: Freshness[]): Freshness =>
+const leastFresh = (...states: Freshness[]): Freshness =>
   states.find((state) => state === 'behind') ?? states.find((state) => state === 'unknown') ?? 'current';
 
 function within<Value>(timeoutMs: number, work: Promise<Value>): Promise<Value | undefined> {
@@ -33,7 +32,7 @@ function within<Value>(timeoutMs: number, work: Promise<Value>): Promise<Value |
   });
 }
 
-export function createReadModels({ database, stream, maxWaitMs = 2000 }: Dependencies): ReadModels {
+export function createReadModels({ database, stream }: Dependencies): ReadModels {
   /** By topic and partition, where the last wait was given up. Until the projector is there, nobody waits again. */
   const missed = new Map<string, number[]>();
   let kafkaAnswers = true;
@@ -46,7 +45,7 @@ export function createReadModels({ database, stream, maxWaitMs = 2000 }: Depende
     }));
 
   const offsetsSoon = () =>
-    (polling ??= sleep(pollMs).then(() => {
+    (polling ??= new Promise((resolve) => setTimeout(resolve, pollMs)).then(() => {
       polling = undefined;
       return offsetsNow();
     }));

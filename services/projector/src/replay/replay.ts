@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Connection, ensureDatabase, migrateCurrentSchema, openDatabase } from '@andon/database';
 import { createLog, type Env, type Logger, retentionMs, SetupError } from '@andon/service';
-import { connectStream } from '@andon/stream';
+import { connectStream, streamSettings } from '@andon/stream';
 import { Registry } from 'prom-client';
 import { createCounters } from '../counters.js';
 import { allProjections } from '../projections/all.js';
@@ -61,7 +61,7 @@ export async function replay({ env, projections = [], onProgress = () => {} }: R
   const log = createLog('replay', env);
   const metrics = new Registry();
   await ensureDatabase(env, log);
-  const stream = await connectStream({ env, log, metrics, service: 'replay' });
+  const stream = await connectStream({ settings: streamSettings(env), log, metrics, service: 'replay' });
   const pool = openDatabase(env, log);
   try {
     await pool.withConnection(async (database) => {

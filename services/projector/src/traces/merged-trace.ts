@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { facet, type SpanOutline, type StatedTrace, type TraceSummary, wordsOf } from '@andon/database';
 import type { Span, TracePart } from '@andon/schemas/traces';
 import { nothingStated, withStated } from './stated.js';
-import { previewOf, summarise } from './summary.js';
+import { isRepeatCall, previewOf, summarise } from './summary.js';
 import { tidySpan } from './tidy.js';
 
 const searchedLength = 4000;
@@ -43,7 +43,7 @@ function toStored(span: Span): StoredSpan {
     error_type: span.error_type,
     start_ms: span.start_ms,
     end_ms: span.end_ms,
-    attempt: span.decisions[0]?.attempt ?? Number(span.type === 'retry' || span.type === 'fallback'),
+    attempt: span.decisions[0]?.attempt ?? Number(isRepeatCall(span)),
     prompt_tokens: span.prompt_tokens,
     completion_tokens: span.completion_tokens,
     cost: span.cost,

@@ -6,15 +6,24 @@ const previewLength = 200;
 export const previewOf = (text: string | null | undefined): string | null =>
   text?.slice(0, previewLength).replace(/[\ud800-\udbff]$/, '') ?? null;
 
+export const isRepeatCall = ({ type }: { type: string }): boolean => type === 'retry' || type === 'fallback';
+
+/** The parent, unless that is the call which this span repeats: a retry is no part of that call. */
+function containerOf(span: SpanOutline, byId: ReadonlyMap<string, SpanOutline>): string | null {
+  const parent = span.parent_span_id === null ? undefined : byId.get(span.parent_span_id);
+  return isRepeatCall(span) && parent && modelSpanTypes.has(parent.type) ? null : span.parent_span_id;
+}
+
 /** The spans that have none of the others beneath them. A parent that reports usage repeats its children's. */
 function innermost(spans: SpanOutline[], byId: ReadonlyMap<string, SpanOutline>): SpanOutline[] {
   const ancestors = new Set<string>();
   for (const span of spans) {
-    let parentId = span.parent_span_id;
+    let parentId = containerOf(span, byId);
     // Stopping at a known ancestor keeps this linear, and ends a loop of parents.
     while (parentId !== null && parentId !== span.id && !ancestors.has(parentId)) {
       ancestors.add(parentId);
-      parentId = byId.get(parentId)?.parent_span_id ?? null;
+      const parent = byId.get(parentId);
+      parentId = parent ? containerOf(parent, byId) : null;
     }
   }
   return spans.filter(({ id }) => !ancestors.has(id));
@@ -46,7 +55,11 @@ export function summarise(stated: StatedTrace, byId: ReadonlyMap<string, SpanOut
   const modelSpans = spans.filter(({ type }) => modelSpanTypes.has(type));
   const root = rootOf(spans);
   const inputSpan = [root, ...modelSpans].find((span) => span && span.input_preview !== null);
-  const outputSpan = [...modelSpans, root].findLast((span) => span && span.output_preview !== null);
+  // Where the root is a model call itself, a repeat of it has the later word.
+  const repeats = root && modelSpanTypes.has(root.type) ? modelSpans.filter(isRepeatCall) : [];
+  const outputSpan = [...modelSpans, root, ...repeats].findLast(
+    (span) => span && span.output_preview !== null,
+  );
   const counted = innermost(
     modelSpans.filter((span) => span.prompt_tokens || span.completion_tokens),
     byId,
