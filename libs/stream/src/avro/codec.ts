@@ -45,14 +45,41 @@ class BoundedTap extends internals.Tap {
     this.#reached = this.pos;
     return value;
   }
+
+  checkCount(): void {
+    const start = this.pos;
+    if (Math.abs(super.readLong()) > this.buf.length - start) throw new Error('its lengths do not add up');
+    this.pos = start;
+  }
 }
+
+const ArrayType = avsc.types.ArrayType as unknown as new (
+  schema: avsc.Schema,
+  options: unknown,
+) => avsc.Type & { _read(tap: BoundedTap): unknown };
+
+/** avsc allocates an array by its count, before it has read any item. */
+class BoundedArrayType extends ArrayType {
+  override _read(tap: BoundedTap): unknown {
+    tap.checkCount();
+    return super._read(tap);
+  }
+}
+
+const typeHook = (schema: avsc.Schema, options: unknown): avsc.Type | undefined =>
+  typeof schema === 'object' && 'items' in schema ? new BoundedArrayType(schema, options) : undefined;
 
 function compile(definition: Avro<unknown>): avsc.Type {
   const schema = JSON.parse(toAvroJson(definition), (_key, node) =>
     Array.isArray(node) ? node.map((item) => (item?.logicalType ? { ...item, inUnion: true } : item)) : node,
   );
   const registry: Record<string, avsc.Type> = {};
-  const type = avsc.Type.forSchema(schema, { logicalTypes: { json: JsonType }, wrapUnions: false, registry });
+  const type = avsc.Type.forSchema(schema, {
+    logicalTypes: { json: JsonType },
+    wrapUnions: false,
+    registry,
+    typeHook,
+  });
   // Decoded records become plain objects, with none of avsc's methods.
   for (const named of Object.values(registry)) {
     if ('recordConstructor' in named) (named.recordConstructor as () => void).prototype = Object.prototype;
