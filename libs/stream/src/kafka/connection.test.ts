@@ -3,15 +3,15 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { freePort, startStack } from '@andon/infra';
+import { type EmbeddedStack, freePort, startStack } from '@andon/infra';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { counter, input, output } from '../../test/counter.js';
 import { followAll, notes, range, testbed } from '../../test/fixtures.js';
 
 const password = 'only-for-this-test';
-let folder;
-let stack;
-let variables;
+let folder: string;
+let stack: EmbeddedStack;
+let variables: Record<string, string>;
 
 async function makeCertificate() {
   const tool = process.env.JAVA_HOME ? join(process.env.JAVA_HOME, 'bin', 'keytool') : 'keytool';
@@ -36,6 +36,7 @@ beforeAll(async () => {
     kafkaProperties: (defaults) => ({
       listeners: `${defaults.listeners},SASL_SSL://${address}`,
       'advertised.listeners': `${defaults['advertised.listeners']},SASL_SSL://${address}`,
+      'listener.security.protocol.map': 'CONTROLLER:PLAINTEXT,PLAINTEXT:PLAINTEXT,SASL_SSL:SASL_SSL',
       'ssl.keystore.type': 'PKCS12',
       'ssl.keystore.location': join(folder, 'broker.p12'),
       'ssl.keystore.password': password,
