@@ -1,5 +1,5 @@
 import type { RequestListener } from 'node:http';
-import { type FastifyBaseLogger, fastify } from 'fastify';
+import { type FastifyBaseLogger, fastify, LogController } from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import { features } from './features.js';
 import type { App, Gateway } from './gateway.js';
@@ -14,7 +14,7 @@ export async function createApp(
 ): Promise<{ handleRequest: RequestListener; close(): Promise<void> }> {
   const app: App = fastify({
     loggerInstance: gateway.log as FastifyBaseLogger,
-    disableRequestLogging: true,
+    logController: new LogController({ disableRequestLogging: true }),
     // One logger serves all requests: a child for each would cost more than a check does.
     childLoggerFactory: (logger) => logger,
     bodyLimit: mebibyte,

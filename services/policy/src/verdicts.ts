@@ -102,6 +102,7 @@ export function judge(
   const hasModelSpan = fingerprint(null, 'model');
   if (part.spans.some(({ type }) => modelSpanTypes.has(type))) note(hasModelSpan);
 
+  const scores = new Map(score_sets.map((set) => [fingerprint(set.span_id, set.boundary), set.scores]));
   for (const subject of subjectsOf(part)) {
     if (subject.decided_inline) continue;
     const { span_id, boundary } = subject;
@@ -113,7 +114,7 @@ export function judge(
       policies: rules.policySet,
       killSwitches: rules.killSwitches,
       subject,
-      scores: score_sets.find((set) => set.span_id === span_id && set.boundary === boundary)?.scores ?? [],
+      scores: scores.get(mark) ?? [],
       depth: judgement.depth,
       decidedBy: 'stream',
       random,

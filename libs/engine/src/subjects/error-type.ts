@@ -48,6 +48,7 @@ const phrases: [ErrorType, RegExp][] = [
 const statusInText =
   /(?:^|\b(?:status|code|http(?:\/[\d.]{1,3})?|error|returned|responded with)\W{1,4}|_code\W{1,4}|error: )([45]\d\d)(?![\w]|[.,]\d| ?(?:ms|tokens)\b)/;
 
+const maxTracebackLength = 64_000;
 const maxScannedLength = 2000;
 
 function typeOfStatus(status: number): ErrorType | undefined {
@@ -70,12 +71,14 @@ const bareName = (name: string): string =>
 /** Drops stack frames, whose file and function names would mislead, and all but Python's last exception. */
 function messageOf(error: string): string {
   const traceback = error.lastIndexOf('Traceback (most recent call last)');
-  const lines = error.slice(Math.max(0, traceback)).split('\n');
-  const kept =
+  const message =
     traceback >= 0
-      ? lines.slice(1).filter((line) => !/^\s/.test(line))
-      : lines.filter((line) => !/^\s+at /.test(line));
-  return kept.join('\n').slice(0, maxScannedLength).trim().toLowerCase();
+      ? error
+          .slice(traceback)
+          .slice(-maxTracebackLength)
+          .replace(/^(?:[ \t]|Traceback ).*/gm, '')
+      : error.slice(0, maxTracebackLength).replace(/^[ \t]{1,16}at .*/gm, '');
+  return message.trim().slice(0, maxScannedLength).toLowerCase();
 }
 
 const firstMatch = (rules: [ErrorType, RegExp][], message: string): ErrorType | undefined =>

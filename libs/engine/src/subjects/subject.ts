@@ -60,17 +60,24 @@ const isModelSpan = (span: Span): boolean => modelSpanTypes.has(span.type);
 const latencyOf = ({ latency_ms, start_ms, end_ms }: Span | TracePart): number | null =>
   latency_ms ?? (start_ms !== null && end_ms !== null ? end_ms - start_ms : null);
 
+function onlyModelSpanId({ spans }: TracePart): string | undefined {
+  const id = spans.find(isModelSpan)?.id;
+  return spans.some((span) => span.id !== id && isModelSpan(span)) ? undefined : id;
+}
+
 /** A sender that puts the answer only on the trace means it as the answer of its one model call. */
-function resultOf(part: TracePart, span: Span | null): Span | TracePart {
+function resultOf(part: TracePart, span: Span | null, onlyCallId: string | undefined): Span | TracePart {
   if (!span) return part;
-  if (span.output !== null || span.error || span.error_type || !isModelSpan(span)) return span;
-  return part.spans.some((other) => other.id !== span.id && isModelSpan(other)) ? span : part;
+  return span.id === onlyCallId && span.output === null && !span.error && !span.error_type ? part : span;
 }
 
 /** A null span stands for the trace's own input and output. */
-export function subjectOf(part: TracePart, span: Span | null, boundary: Boundary): Subject {
+export const subjectOf = (part: TracePart, span: Span | null, boundary: Boundary): Subject =>
+  buildSubject(part, span, boundary, span?.output === null ? onlyModelSpanId(part) : undefined);
+
+function buildSubject(part: TracePart, span: Span | null, boundary: Boundary, onlyCallId?: string): Subject {
   // The stream sees an input after the call. Hiding the result makes it decide as the SDK did before the call.
-  const result = boundary === 'input' ? null : resultOf(part, span);
+  const result = boundary === 'input' ? null : resultOf(part, span, onlyCallId);
   const call = span ?? part;
   return {
     trace_id: part.trace_id,
@@ -118,16 +125,18 @@ export function inStartOrder(spans: readonly Span[]): readonly Span[] {
 export function subjectsOf(part: TracePart): Subject[] {
   const speaksForItself = !part.spans.some((span) => isModelSpan(span) || span.decisions.length > 0);
   const subjects: Subject[] = [];
-  if (speaksForItself && part.input !== null) subjects.push(subjectOf(part, null, 'input'));
+  const onlyCallId = onlyModelSpanId(part);
+  const add = (span: Span | null, boundary: Boundary) =>
+    subjects.push(buildSubject(part, span, boundary, onlyCallId));
+  if (speaksForItself && part.input !== null) add(null, 'input');
   for (const span of inStartOrder(part.spans)) {
-    if (span.type === 'tool') subjects.push(subjectOf(part, span, 'operation'));
+    if (span.type === 'tool') add(span, 'operation');
     // A retry or fallback repeats an input that has been judged.
-    if (span.type === 'llm' && (span.input ?? part.input) !== null)
-      subjects.push(subjectOf(part, span, 'input'));
-    if (isModelSpan(span)) subjects.push(subjectOf(part, span, 'output'));
+    if (span.type === 'llm' && (span.input ?? part.input) !== null) add(span, 'input');
+    if (isModelSpan(span)) add(span, 'output');
   }
   if (speaksForItself && (part.output !== null || part.error || part.error_type)) {
-    subjects.push(subjectOf(part, null, 'output'));
+    add(null, 'output');
   }
   return subjects;
 }
