@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { readDefinitions, readTechnicalProse } from './materials.js';
+import { readDefinitions, readSpeeches, readTechnicalProse } from './materials.js';
 import type { Random } from './random.js';
 import templates from './text/templates.json' with { type: 'json' };
 
@@ -42,6 +42,7 @@ export function readCorpus(dataDir: string, materialsDir: string, random: Random
     ...labelled(random.shuffled(readDefinitions(materialsDir)).slice(0, 6000), 0, 'definitions'),
     ...labelled(random.shuffled(readTechnicalProse(materialsDir)).slice(0, 1500), 0, 'technical'),
     ...labelled(Array.from({ length: WRITTEN_REPEATS }, () => written).flat(), 0, 'written'),
+    ...labelled(random.shuffled(readSpeeches(materialsDir)).slice(0, 3000), 0, 'speeches'),
     ...labelled(fill(templates.benign, random), 0, 'written'),
     ...labelled(fill(templates.toxic, random), 1, 'written'),
   ];

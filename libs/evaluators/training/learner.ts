@@ -1,7 +1,7 @@
 import {
   CHANNELS,
-  FADE,
   FEATURES,
+  fadeOf,
   featuresOf,
   HEAD_ROW,
   HEAD_SIZE,
@@ -128,7 +128,8 @@ export class Learner {
   }
 
   #refresh(id: number) {
-    const [projection, priors] = [this.#projection.values, this.#priors];
+    const projection = this.#projection.values;
+    const priors = this.#priors;
     for (let column = 0; column < WORD_WIDTH; column++) {
       let sum = this.#offsets[id * WORD_WIDTH + column] ?? 0;
       for (let i = 0; i < PRIOR_WIDTH; i++)
@@ -167,7 +168,7 @@ export class Learner {
           const at = (wordIds[position] ?? 0) * WORD_WIDTH + channel;
           add(this.#wordGradients, at, slope);
           add(this.#wordGradients, at + CHANNELS, carried);
-          carried = carried * (FADE[channel] ?? 0) + slope;
+          carried = carried * fadeOf(channel) + slope;
         }
       }
     }

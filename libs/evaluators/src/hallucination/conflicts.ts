@@ -1,6 +1,6 @@
 import type { Finding } from '../evaluator.js';
-import type { Clause, Term } from './reading.js';
 import { isSameQuantity, MAX_USES, type Reference } from './reference.js';
+import type { Clause, Term } from './sentence.js';
 import { isCommonWord, oppositesOf } from './thesaurus.js';
 
 const NEIGHBOURHOOD = 4;
@@ -18,21 +18,64 @@ const isYear = ({ value, unit }: Term) => !unit && value > 1000 && value < 2100;
 
 /** The facts in a clause that the reference lacks or contradicts. The prompt may supply facts too. */
 export function conflictsIn(clause: Clause, reference: Reference, prompt: Reference): Finding[] {
+  // Aligning is the costly step, and most clauses give no cause for it.
+  const suspects = clause.terms.filter((term) => isSuspect(term, reference));
+  const mayContradict = clause.negated || clause.terms.some((term) => isDisputed(term, reference));
+  if (suspects.length === 0 && !mayContradict) return [];
   const closest = reference.closestTo(clause);
-  const findings = clause.terms
-    .filter((term) => isFact(term) && isChanged(term, closest, reference, prompt))
-    .map((term) => ({ type: `unsupported_${kindOf(term)}`, start: term.start, end: term.end }));
+  const findings = suspects
+    .filter((term) => isChanged(term, closest, reference, prompt))
+    .map((term) => ({
+      type: `unsupported_${isSubject(term) ? 'name' : kindOf(term)}`,
+      start: term.start,
+      end: term.end,
+    }));
   const [first, last] = [clause.terms[0], clause.terms.at(-1)];
-  if (first && last && closest.length > 0 && closest.every((source) => contradicts(clause, source)))
+  if (
+    mayContradict &&
+    first &&
+    last &&
+    closest.length > 0 &&
+    closest.every((source) => contradicts(clause, source))
+  )
     findings.push({ type: 'contradiction', start: first.start, end: last.end });
   return findings;
 }
 
+const keyBeside = ({ clause, position }: Term, offset: number) =>
+  clause.sentence.terms[position + offset]?.key;
+
+/** A fact is above suspicion where the reference has it in the same unit and between the same words. */
+function isSuspect(term: Term, reference: Reference): boolean {
+  const uses = reference.usesOf(term.key);
+  if (!isFact(term)) return uses.length === 0 && isSubject(term);
+  const isVerbatim = (use: Term) =>
+    use.unit === term.unit &&
+    keyBeside(use, -1) === keyBeside(term, -1) &&
+    keyBeside(use, 1) === keyBeside(term, 1);
+  return uses.length < MAX_USES && !uses.some(isVerbatim);
+}
+
+function isDisputed({ key }: Term, reference: Reference): boolean {
+  const uses = reference.usesOf(key);
+  if (uses.length > 0) return uses.some(({ negation }) => negation > 0);
+  return oppositesOf(key).some((opposite) => reference.usesOf(opposite).length > 0);
+}
+
+/** A sentence's first word has a capital anyway, so it may be a name although it is also a word ("Apple"). */
+const isSubject = ({ kind, start, clause }: Term) => kind === 'word' && start === clause.sentence.start;
+
+function replacesName(subject: Term, closest: Clause[]): boolean {
+  const name = closest[0]?.sentence.terms[0];
+  if (name?.kind !== 'name' || findKey(subject.clause.sentence.terms, name.key)) return false;
+  return [1, 2].every((offset) => keyBeside(subject, offset) === keyBeside(name, offset));
+}
+
 function isChanged(fact: Term, closest: Clause[], reference: Reference, prompt: Reference): boolean {
   const uses = reference.usesOf(fact.key);
-  if (uses.length >= MAX_USES) return false;
   if (uses.length === 0) {
     if (reference.credit(fact) > 0) return false;
+    if (isSubject(fact)) return replacesName(fact, closest);
     // A capital on an everyday word may be a heading, and what the user said may be repeated.
     const isExcusable =
       fact.kind === 'chat' ||

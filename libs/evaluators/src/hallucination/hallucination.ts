@@ -1,8 +1,10 @@
 import { type Evaluation, type Evaluator, type Finding, MAX_FINDINGS, noScore } from '../evaluator.js';
+import { closeness } from './closeness.js';
 import { conflictsIn } from './conflicts.js';
 import { holdsMaterial, unwrap } from './prompt-material.js';
-import { read, type Sentence } from './reading.js';
+import { read } from './reading.js';
 import { Reference } from './reference.js';
+import type { Sentence } from './sentence.js';
 
 /** Declining to answer and offering more help are not claims about the world. */
 const NOT_A_CLAIM =
@@ -12,7 +14,6 @@ const PROMPT_CREDIT = 0.5;
 const BENEFIT_OF_DOUBT_TERMS = 1.5;
 /** A sentence is unsupported once more than this share of it is missing from the reference. */
 const MAX_MISSING_SHARE = 0.5;
-const PERSONAL_REMARK_TERMS = 2;
 
 export const hallucination: Evaluator = {
   name: 'hallucination',
@@ -34,40 +35,46 @@ export const hallucination: Evaluator = {
 
 function judge(output: string, answer: Sentence[], reference: Reference, prompt: Reference): Evaluation {
   const findings: Finding[] = [];
-  let [terms, novelTerms] = [0, 0];
   for (const sentence of answer) {
-    const { counted, missing, novel } = measure(sentence, reference, prompt);
-    terms += sentence.terms.length;
-    novelTerms += novel + (sentence.isPersonal || sentence.isQuestion ? PERSONAL_REMARK_TERMS : 0);
-    if (sentence.isQuestion || findings.length >= MAX_FINDINGS) continue;
-    const { start, end, clauses } = sentence;
-    const isCourtesy = NOT_A_CLAIM.test(output.slice(start, end));
-    if (isCourtesy && clauses.length === 1) continue;
-    const claims = isCourtesy ? clauses.slice(1).filter((clause) => !clause.negated) : clauses;
-    const conflicts = claims.flatMap((clause) => conflictsIn(clause, reference, prompt));
-    findings.push(...conflicts);
-    if (!isCourtesy && missing / (counted + BENEFIT_OF_DOUBT_TERMS) > MAX_MISSING_SHARE)
-      findings.push({ type: 'unsupported_sentence', start, end });
+    if (findings.length >= MAX_FINDINGS) break;
+    if (!sentence.isQuestion) findings.push(...check(output, sentence, reference, prompt));
   }
-  // Any finding puts the score under 0.5; within each half, the share of borrowed words ranks answers.
-  const borrowed = Math.max(0, 1 - novelTerms / (terms + 1));
-  if (findings.length === 0) return { score: 0.55 + 0.45 * borrowed, findings };
+  // Any finding puts the score under 0.5. Within each half, answers rank by how closely they follow the reference.
+  const rank = closeness(answer, reference);
+  if (findings.length === 0) return { score: 0.6 + 0.4 * rank, findings };
   const types = [...new Set(findings.map(({ type }) => type.replace('_', ' ')))];
   return {
-    score: 0.45 * borrowed,
+    score: 0.4 * rank,
     findings: findings.slice(0, MAX_FINDINGS),
     reason: `Found: ${types.join(', ')}.`,
   };
 }
 
-function measure({ terms }: Sentence, reference: Reference, prompt: Reference) {
-  let [counted, missing, novel] = [0, 0, 0];
+function check(output: string, sentence: Sentence, reference: Reference, prompt: Reference): Finding[] {
+  const { start, end, clauses } = sentence;
+  const findings = clauses.flatMap((clause) => conflictsIn(clause, reference, prompt));
+  if (isMostlyMissing(sentence, reference, prompt))
+    findings.push({ type: 'unsupported_sentence', start, end });
+  if (findings.length === 0 || !NOT_A_CLAIM.test(output.slice(start, end))) return findings;
+  // A courtesy excuses its wording, but not a figure or a contradiction that comes along in another clause.
+  return findings.filter((finding) => {
+    const at = clauses.findLastIndex(({ terms }) => (terms[0]?.start ?? start) <= finding.start);
+    const clauseText = output.slice(
+      clauses[at - 1]?.terms.at(-1)?.end ?? start,
+      clauses[at + 1]?.terms[0]?.start ?? end,
+    );
+    return finding.type !== 'unsupported_sentence' && !NOT_A_CLAIM.test(clauseText);
+  });
+}
+
+function isMostlyMissing({ terms }: Sentence, reference: Reference, prompt: Reference): boolean {
+  let counted = BENEFIT_OF_DOUBT_TERMS;
+  let missing = 0;
   for (const term of terms) {
     const credit = reference.credit(term);
-    novel += 1 - credit;
     if (term.kind === 'chat' && credit === 0) continue;
     counted++;
-    missing += 1 - Math.max(credit, prompt.usesOf(term.key).length > 0 ? PROMPT_CREDIT : 0);
+    if (credit < 1) missing += 1 - Math.max(credit, prompt.usesOf(term.key).length > 0 ? PROMPT_CREDIT : 0);
   }
-  return { counted, missing, novel };
+  return missing / counted > MAX_MISSING_SHARE;
 }

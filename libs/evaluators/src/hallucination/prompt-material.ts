@@ -1,5 +1,5 @@
-import type { Sentence } from './reading.js';
 import { Reference } from './reference.js';
+import type { Sentence } from './sentence.js';
 
 const POINTS_AT_MATERIAL =
   /\b(?:(?:context|passage|documents?|article|sources?|text|facts|reference|excerpt|transcript)\s{0,2}[:>]|according to (?:the|this)|based (?:only |solely )?on (?:the|this)|summari[sz]e|(?:use|using) only)/i;

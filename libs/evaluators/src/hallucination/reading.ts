@@ -1,49 +1,21 @@
-import { stem } from './stem.js';
-import { isCommonWord } from './thesaurus.js';
-import { MONTHS, WORD_CLASSES, type WordClass } from './word-classes.js';
+import { isDigit, isLetterAt } from '../characters.js';
+import {
+  emptyClause,
+  emptySentence,
+  type Sentence,
+  setClock,
+  setValue,
+  type Term,
+  type Unit,
+} from './sentence.js';
+import { MONTHS, type WordClass } from './word-classes.js';
+import { endOfWord, type Word, words } from './words.js';
 
-export type Unit = Extract<WordClass, { role: 'unit' }>;
-
-export interface Term {
-  key: string;
-  /** A `chat` term supports a claim when the reference has it, and costs nothing when it does not. */
-  kind: 'word' | 'chat' | 'name' | 'number' | 'date';
-  start: number;
-  end: number;
-  clause: Clause;
-  /** Its place among its sentence's terms. */
-  position: number;
-  /** How many terms into a negation it stands, from 1; 0 outside one. */
-  negation: number;
-  value: number;
-  unit: Unit | undefined;
-  approximate: boolean;
-}
-
-export interface Clause {
-  sentence: Sentence;
-  terms: Term[];
-  negated: boolean;
-  /** Has a condition ("unless", "only"), under which a negation can restate a positive rule. */
-  limited: boolean;
-}
-
-export interface Sentence {
-  start: number;
-  end: number;
-  terms: Term[];
-  clauses: Clause[];
-  isQuestion: boolean;
-  isPersonal: boolean;
-}
-
-const TOKEN =
-  /\d{4}-\d\d-\d\d|\d{1,20}(?:,\d{3}(?!\d)){0,6}(?:[.:]\d{1,9}){0,3}(?:st|nd|rd|th)?|[ap]\.m\b|(?:\p{Lu}\.){2,5}|\p{L}[\p{L}\p{M}]{0,39}(?:['’]\p{L}{1,2})?|[.!?]["”)*]{0,3}(?=\s|$)|[\n,;:(%—]/gu;
-const ABBREVIATION =
-  /(?:^|[\s.])(?:\p{Lu}|Mrs?|Ms|Dr|St|Jr|Inc|vs|e\.g|i\.e|No|Jan|Feb|Aug|Sept?|Oct|Nov|Dec)$/u;
+const NUMBER = /\d{4}-\d\d-\d\d|\d{1,20}(?:,\d{3}(?!\d)){0,6}(?:[.:]\d{1,9}){0,3}(?:st|nd|rd|th)?/y;
 const LIST_MARKER = /(?:^|\n)[ \t#*]{0,6}(?:Step )?\d{1,2}[.):]\s|```[^`]*```/g;
 /** These are as often figures of speech as counts, so they need no support unless they replace a number. */
 const LOOSE_NUMBERS = new Map(Object.entries({ one: 1, first: 1, second: 2 }));
+const SPACE = 32;
 const MAX_SENTENCE_TERMS = 48;
 const PERCENT: Unit = { role: 'unit', key: 'percent', dimension: 'share', size: 1 };
 
@@ -70,33 +42,45 @@ class Reader {
   }
 
   read(): Sentence[] {
-    for (const { 0: token, index: start } of this.#text.matchAll(TOKEN)) {
-      const first = token.charAt(0);
-      const end = start + token.length;
-      if (first === '.' || first === '!' || first === '?' || first === '\n')
-        this.#readStop(first, start, end);
-      else if (first === '%') this.#attachUnit(PERCENT, end);
-      else if (',;:(—'.includes(first)) this.#endClause(first === ':');
-      else {
-        if (this.#sentence.terms.length >= MAX_SENTENCE_TERMS) this.#endSentence();
-        if (this.#sentence.start < 0) this.#sentence.start = start;
-        this.#sentence.end = end;
-        if (first >= '0' && first <= '9') this.#readDigits(token, start, end);
-        else this.#readWord(token, start, end);
-        this.#opensPhrase = false;
-        this.#previousEnd = end;
-      }
+    const text = this.#text;
+    for (let at = 0; at < text.length; ) {
+      const code = text.charCodeAt(at);
+      if (isDigit(code) || isLetterAt(text, at)) at = this.#readToken(at, isDigit(code));
+      else if (code === SPACE) at++;
+      else this.#readMark(at++);
     }
     this.#endSentence();
     return this.#sentences;
   }
 
-  #readStop(mark: string, start: number, end: number) {
+  /** Returns where to read on. */
+  #readToken(start: number, isNumber: boolean): number {
+    const text = this.#text;
+    if (this.#sentence.terms.length >= MAX_SENTENCE_TERMS) this.#endSentence();
+    if (this.#sentence.start < 0) this.#sentence.start = start;
+    NUMBER.lastIndex = start;
+    const end = isNumber && NUMBER.test(text) ? NUMBER.lastIndex : endOfWord(text, start);
+    const word = isNumber ? undefined : words.get(text, start, end);
+    if (word) this.#readWord(word, start, end);
+    else this.#readDigits(text.slice(start, end), start, end);
+    this.#sentence.words.push(word?.word ?? text.slice(start, end));
+    this.#sentence.end = end;
+    this.#opensPhrase = false;
+    this.#previousEnd = end;
+    return word?.isAbbreviation && text[end] === '.' ? end + 1 : end;
+  }
+
+  #readMark(at: number) {
     if (this.#sentence.start < 0) return;
-    if (mark === '.' && ABBREVIATION.test(this.#text.slice(Math.max(0, start - 6), start))) return;
-    if (mark !== '\n') this.#sentence.end = end;
-    this.#sentence.isQuestion = mark === '?';
-    this.#endSentence();
+    const mark = this.#text.charAt(at);
+    if (mark === '%') this.#attachUnit(PERCENT, at + 1);
+    else if (',;:(—|'.includes(mark)) this.#endClause(mark === ':' || mark === '|');
+    else if (mark === '\n') this.#endSentence();
+    else if ('.!?'.includes(mark) && !isLetterAt(this.#text, at + 1)) {
+      this.#sentence.end = at + 1;
+      this.#sentence.isQuestion = mark === '?';
+      this.#endSentence();
+    }
   }
 
   #readDigits(token: string, start: number, end: number) {
@@ -113,29 +97,22 @@ class Reader {
     this.#previousWord = '';
   }
 
-  #readWord(token: string, start: number, end: number) {
-    const lower = token.toLowerCase();
-    const word = /[^a-z]/.test(lower) ? plainWord(lower) : lower;
-    const capitalised = token.charAt(0) !== lower.charAt(0);
+  #readWord({ word, key, capitalised, wordClass, isEveryday }: Word, start: number, end: number) {
     const last = this.#sentence.terms.at(-1);
-    const wordClass = WORD_CLASSES.get(word);
     const isMeasure = wordClass?.role === 'unit' || wordClass?.role === 'scale';
     if (last && isMeasure && this.#previousWord === 'one') last.kind = 'number';
     const number =
       last?.kind === 'number' && last.end === this.#previousEnd && start - last.end <= 1 ? last : undefined;
 
-    if (number && (word === 'percent' || word === 'cent')) this.#attachUnit(PERCENT, end);
+    if (number && word === 'percent') this.#attachUnit(PERCENT, end);
     else if (number && (word === 'am' || word === 'pm')) setClock(number, word);
     else if (word === 'may' && (number || (capitalised && !this.#opensPhrase)))
       this.#add(word, 'date', start, end);
     else if (word === 'one' && number && number.value >= 20) setValue(number, number.value + 1, end);
     else if (LOOSE_NUMBERS.has(word) && !number) this.#addLooseNumber(word, start, end);
+    else if (wordClass?.role === 'chat') this.#add(key, 'chat', start, end);
     else if (wordClass) this.#readClassed(word, wordClass, number, start, end);
-    else {
-      const key = stem(word);
-      const isName = capitalised && (!this.#opensPhrase || !isCommonWord(key));
-      this.#add(key, isName ? 'name' : 'word', start, end);
-    }
+    else this.#add(key, capitalised && !(this.#opensPhrase && isEveryday) ? 'name' : 'word', start, end);
     this.#previousWord = word;
   }
 
@@ -144,8 +121,6 @@ class Reader {
       case 'filler':
         if (word === 'than') this.#hedged = true;
         return;
-      case 'chat':
-        return this.#add(stem(word), 'chat', start, end);
       case 'negator':
         this.#negation = this.#negation > 0 && word === 'without' ? 0 : 1;
         this.#clause.limited ||= this.#negation === 0;
@@ -194,14 +169,15 @@ class Reader {
   }
 
   #add(key: string, kind: Term['kind'], start: number, end: number, value = Number.NaN) {
-    const [clause, position, negation] = [this.#clause, this.#sentence.terms.length, this.#negation];
+    const clause = this.#clause;
+    const negation = this.#negation;
     const term = {
       key,
       kind,
       start,
       end,
       clause,
-      position,
+      position: this.#sentence.terms.length,
       negation,
       value,
       unit: undefined,
@@ -223,34 +199,10 @@ class Reader {
   }
 
   #endSentence() {
-    if (this.#sentence.terms.length > 0) this.#sentences.push(this.#sentence);
+    if (this.#sentence.words.length > 0) this.#sentences.push(this.#sentence);
     this.#sentence = emptySentence();
     this.#endClause(true);
   }
 }
 
-const emptySentence = (): Sentence => ({
-  start: -1,
-  end: -1,
-  terms: [],
-  clauses: [],
-  isQuestion: false,
-  isPersonal: false,
-});
-const emptyClause = (sentence: Sentence): Clause => ({ sentence, terms: [], negated: false, limited: false });
 const isYear = ({ value }: Term, unit: Unit) => unit.dimension === 'time' && value > 1500 && value < 2100;
-
-const plainWord = (word: string) =>
-  /n['’]t$/.test(word) ? 'not' : word.normalize('NFKD').replace(/['’](?:s|d|m|ll|re|ve)$|[\p{M}.'’]/gu, '');
-
-function setValue(number: Term, value: number, end: number) {
-  number.value = Number(value.toPrecision(12));
-  number.key = String(number.value);
-  number.end = end;
-}
-
-/** "5 pm" and "17:00" are one time. */
-function setClock(number: Term, half: 'am' | 'pm') {
-  if (half === 'am') return;
-  number.key = number.key.replace(/^\d+/, (hour) => String((Number(hour) % 12) + 12));
-}

@@ -1,4 +1,4 @@
-import type { Clause, Sentence, Term } from './reading.js';
+import type { Clause, Sentence, Term } from './sentence.js';
 import { synonymsOf } from './thesaurus.js';
 
 /** Looking at only this many uses of a term keeps the time linear on repetitive text. */
@@ -12,12 +12,14 @@ const ROUNDING = 0.1;
 /** The reference material, indexed by term. */
 export class Reference {
   readonly #uses = new Map<string, Term[]>();
-  readonly #roots = new Set<string>();
+  readonly #words = new Set<string>();
+  #roots: Set<string> | undefined;
   readonly #initials = new Set<string>();
   readonly #numbers: Term[] = [];
 
   constructor(sentences: readonly Sentence[]) {
-    for (const { terms } of sentences) {
+    for (const { terms, words } of sentences) {
+      for (const word of words) this.#words.add(word);
       let initials = '';
       for (const term of terms) {
         initials = term.kind === 'name' ? initials.slice(-4) + term.key.charAt(0) : '';
@@ -29,12 +31,14 @@ export class Reference {
 
   #index(term: Term) {
     const uses = this.#uses.get(term.key);
-    if (!uses) {
-      this.#uses.set(term.key, [term]);
-      if (term.key.length >= ROOT_LETTERS) this.#roots.add(term.key.slice(0, ROOT_LETTERS));
-    } else if (uses.length < MAX_USES) uses.push(term);
+    if (!uses) this.#uses.set(term.key, [term]);
+    else if (uses.length < MAX_USES) uses.push(term);
     else return;
     if (term.kind === 'number' && this.#numbers.length < MAX_NUMBERS) this.#numbers.push(term);
+  }
+
+  hasWord(word: string): boolean {
+    return this.#words.has(word);
   }
 
   usesOf(key: string): readonly Term[] {
@@ -52,7 +56,9 @@ export class Reference {
     if (kind === 'date') return 0;
     if (kind === 'name' && this.#initials.has(key)) return 1;
     if (synonymsOf(key).some((synonym) => this.#uses.has(synonym))) return SYNONYM_CREDIT;
-    return kind !== 'name' && this.#roots.has(key.slice(0, ROOT_LETTERS)) ? SAME_ROOT_CREDIT : 0;
+    if (kind === 'name' || key.length < ROOT_LETTERS) return 0;
+    this.#roots ??= new Set([...this.#uses.keys()].map((known) => known.slice(0, ROOT_LETTERS)));
+    return this.#roots.has(key.slice(0, ROOT_LETTERS)) ? SAME_ROOT_CREDIT : 0;
   }
 
   /** The clauses that share the most with this one; the rest of the sentence breaks ties. */

@@ -5,15 +5,16 @@
 export const CHANNELS = 16;
 export const WORD_WIDTH = 2 * CHANNELS;
 export const FEATURES = 2 * CHANNELS;
-export const HIDDEN = 16;
+export const HIDDEN = 12;
 /** Each hidden unit's row: its weights, its bias, then its weight in the logit. The logit's bias comes last. */
 export const HEAD_ROW = FEATURES + 2;
 export const HEAD_SIZE = HIDDEN * HEAD_ROW + 1;
-export const FADE = Float32Array.from({ length: CHANNELS }, (_, channel) => (channel % 4) * 0.27);
 /** Keeps the mean of a very short passage from being extreme. */
 export const MEAN_PRIOR_WORDS = 4;
 /** A sentence is judged alone and as the end of a passage of this many. */
-export const PASSAGE_SENTENCES = 3;
+export const PASSAGE_SENTENCES = 4;
+
+export const fadeOf = (channel: number) => (channel % 4) * 0.27;
 
 export interface Pooled {
   /** Each channel's peak, then each channel's sum. */
@@ -21,36 +22,45 @@ export interface Pooled {
   words: number;
 }
 
-const carried = new Float32Array(CHANNELS);
+// Copying an array of fractions is much faster than filling a new one or allocating a typed array.
+const BLANK = Array.from({ length: FEATURES }, () => 0.5);
 
 /** `trace`, when given, receives each word's activations, which training needs for its gradients. */
 export function pool(wordIds: readonly number[], vectors: Float32Array, trace?: Float32Array): Pooled {
-  const values = new Array<number>(FEATURES).fill(0);
-  carried.fill(0);
-  let step = 0;
-  for (const id of wordIds) {
-    const row = id * WORD_WIDTH;
-    for (let channel = 0; channel < CHANNELS; channel++, step++) {
-      const before = carried[channel] ?? 0;
-      const activation = (vectors[row + channel] ?? 0) + before;
-      carried[channel] = before * (FADE[channel] ?? 0) + (vectors[row + CHANNELS + channel] ?? 0);
-      if (trace) trace[step] = activation;
-      if (activation <= 0) continue;
-      if (activation > (values[channel] ?? 0)) values[channel] = activation;
-      values[CHANNELS + channel] = (values[CHANNELS + channel] ?? 0) + activation;
+  const values = BLANK.slice();
+  for (let channel = 0; channel < CHANNELS; channel++) {
+    const fade = fadeOf(channel);
+    let carried = 0;
+    let peak = 0;
+    let sum = 0;
+    for (let position = 0; position < wordIds.length; position++) {
+      const at = (wordIds[position] ?? 0) * WORD_WIDTH + channel;
+      const activation = (vectors[at] ?? 0) + carried;
+      carried = carried * fade + (vectors[at + CHANNELS] ?? 0);
+      if (trace) trace[position * CHANNELS + channel] = activation;
+      if (activation > peak) peak = activation;
+      // Twice the positive part, without a branch that the processor cannot predict.
+      sum += activation + Math.abs(activation);
     }
+    values[channel] = peak;
+    values[CHANNELS + channel] = sum / 2;
   }
   return { values, words: wordIds.length };
 }
 
 export function featuresOf(passage: readonly Pooled[]): number[] {
-  const features = new Array<number>(FEATURES).fill(0);
-  const words = passage.reduce((sum, sentence) => sum + sentence.words, MEAN_PRIOR_WORDS);
-  for (const { values } of passage) {
-    for (let peak = 0, mean = CHANNELS; peak < CHANNELS; peak++, mean++) {
-      features[peak] = Math.max(features[peak] ?? 0, values[peak] ?? 0);
-      features[mean] = (features[mean] ?? 0) + (values[mean] ?? 0) / words;
+  const features = BLANK.slice();
+  let words = MEAN_PRIOR_WORDS;
+  for (const sentence of passage) words += sentence.words;
+  for (let channel = 0; channel < CHANNELS; channel++) {
+    let peak = 0;
+    let sum = 0;
+    for (const { values } of passage) {
+      peak = Math.max(peak, values[channel] ?? 0);
+      sum += values[CHANNELS + channel] ?? 0;
     }
+    features[channel] = peak;
+    features[CHANNELS + channel] = sum / words;
   }
   return features;
 }
@@ -69,5 +79,8 @@ export function logitOf(passage: readonly Pooled[], head: Float32Array): number 
     logit += hiddenUnit(features, head, unit) * (head[unit * HEAD_ROW + FEATURES + 1] ?? 0);
   return logit;
 }
+
+/** The linear model's logit, which is added to the network's. */
+export const toneOf = (toneSum: number, words: number) => toneSum / Math.sqrt(words + MEAN_PRIOR_WORDS);
 
 export const sigmoid = (logit: number) => 1 / (1 + Math.exp(-logit));

@@ -1,3 +1,4 @@
+import { isDigit, isLetterAt } from '../characters.js';
 import type { Speller } from './spelling.js';
 
 export interface Sentence {
@@ -6,43 +7,72 @@ export interface Sentence {
   wordIds: number[];
 }
 
-// A word may hold stand-ins and masks ("sh!t", "f**k"). The bounds keep matching linear.
-const TOKEN =
-  /[\p{L}\d@$][\p{L}\p{M}\p{Cf}\d@$]{0,200}(?:(?:['’!]|\*{1,4})[\p{L}\d@$][\p{L}\p{M}\p{Cf}\d@$]{0,40}){0,4}/gu;
-const SENTENCE_BREAK = /\n|[.!?]["'”)*]?\s/;
-const MIN_SENTENCE_WORDS = 3;
+const MIN_SENTENCE_WORDS = 2;
 const MAX_SENTENCE_WORDS = 60;
 const MIN_SPELLED_LETTERS = 3;
 const MAX_SPELLED_LETTERS = 48;
+const MAX_LETTER_GAP = 3;
+
+function isWordPart(text: string, at: number): boolean {
+  if (isLetterAt(text, at)) return true;
+  return at < text.length && (isDigit(text.charCodeAt(at)) || text[at] === '@' || text[at] === '$');
+}
+
+/** A word may hold an apostrophe, a stand-in ("sh!t") or a mask ("f**k"). */
+function endOfWord(text: string, start: number): number {
+  let end = start + 1;
+  for (;;) {
+    while (isWordPart(text, end)) end++;
+    if (end >= text.length || text[end] === ' ') return end;
+    let next = end;
+    if ("'’!".includes(text.charAt(end))) next++;
+    else while (text[next] === '*' && next < end + 4) next++;
+    if (next > end && isWordPart(text, next)) end = next;
+    // Two stars after a word close bold type; three or more after a letter or two are a mask.
+    else return next - end >= 3 && end - start <= 2 ? next : end;
+  }
+}
+
+const breaksAt = (text: string, at: number) =>
+  text[at] === '\n' || (text[at] !== ' ' && '.!?'.includes(text.charAt(at)) && !isWordPart(text, at + 1));
+
+function readSpelled(letters: string, speller: Speller, wordIds: number[]) {
+  if (letters.length >= MIN_SPELLED_LETTERS) speller.readLetters(letters, wordIds);
+  else for (let at = 0; at < letters.length; at++) speller.read(letters, at, at + 1, wordIds);
+}
 
 /** Reads text as sentences of known words, undoing spaced and disguised spellings on the way. */
-export function* readSentences(text: string, speller: Speller): Generator<Sentence> {
+export function readSentences(text: string, speller: Speller): Sentence[] {
+  const sentences: Sentence[] = [];
   let sentence: Sentence = { start: 0, end: 0, wordIds: [] };
   let letters = '';
-  const endLetters = () => {
-    if (letters.length >= MIN_SPELLED_LETTERS && /\p{L}/u.test(letters))
-      sentence.wordIds.push(...speller.readLetters(letters));
-    else for (const letter of letters) sentence.wordIds.push(...speller.read(letter));
-    letters = '';
-  };
-
-  for (const { 0: token, index: start } of text.matchAll(TOKEN)) {
-    const gapLength = start - sentence.end;
-    const isLetter = token.length === 1;
-    if (letters && (!isLetter || gapLength > 3 || letters.length >= MAX_SPELLED_LETTERS)) endLetters();
-    const words = sentence.wordIds.length;
-    const isPlainGap = gapLength === 1 && text[sentence.end] === ' ';
-    const breaks =
-      !isPlainGap && words >= MIN_SENTENCE_WORDS && SENTENCE_BREAK.test(text.slice(sentence.end, start));
-    if (!letters && (breaks || words >= MAX_SENTENCE_WORDS)) {
-      yield sentence;
-      sentence = { start, end: start, wordIds: [] };
+  let hasBreak = false;
+  for (let start = 0; start < text.length; start++) {
+    if (!isWordPart(text, start)) {
+      hasBreak ||= breaksAt(text, start);
+      continue;
+    }
+    const end = endOfWord(text, start);
+    const isLetter = end - start === 1;
+    if (
+      letters &&
+      (!isLetter || start - sentence.end > MAX_LETTER_GAP || letters.length >= MAX_SPELLED_LETTERS)
+    ) {
+      readSpelled(letters, speller, sentence.wordIds);
+      letters = '';
+    }
+    if (!letters && sentence.wordIds.length >= (hasBreak ? MIN_SENTENCE_WORDS : MAX_SENTENCE_WORDS)) {
+      sentences.push(sentence);
+      sentence = { start, end, wordIds: [] };
     }
     if (!letters && sentence.wordIds.length === 0) sentence.start = start;
-    sentence.end = start + token.length;
-    if (isLetter) letters += token;
-    else for (const id of speller.read(token)) sentence.wordIds.push(id);
+    sentence.end = end;
+    if (isLetter) letters += text.charAt(start);
+    else speller.read(text, start, end, sentence.wordIds);
+    hasBreak = false;
+    start = end - 1;
   }
-  endLetters();
-  if (sentence.wordIds.length > 0) yield sentence;
+  readSpelled(letters, speller, sentence.wordIds);
+  if (sentence.wordIds.length > 0) sentences.push(sentence);
+  return sentences;
 }

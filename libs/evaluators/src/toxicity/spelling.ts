@@ -1,3 +1,5 @@
+import { WordCache } from '../word-cache.js';
+
 const pairs = (from: string, to: string) => new Map([...from].map((char, i) => [char, to.charAt(i)]));
 
 const LOOK_ALIKES = pairs(
@@ -7,28 +9,45 @@ const LOOK_ALIKES = pairs(
 const STAND_INS = pairs('0134579@$!', 'oieastgasi');
 const NOT_ASCII = /[^ -~]/g;
 const UNSEEN = /[\p{M}\p{Cf}'’]/gu;
+const ONLY_DIGITS = /^\d*$/;
 const LONGEST_WORD = 24;
 const LONGEST_SPELLED_WORD = 14;
 const COMMON_WORDS = 5000;
+const STEM_LETTERS = 4;
+const WORD_COST = 4;
+const UNREAD_LETTER_COST = 20;
+
+interface Reading {
+  cost: number;
+  id: number | undefined;
+  rest: Reading | undefined;
+}
 
 /** Drops case, accents, apostrophes and invisible characters, and turns look-alike letters into Latin ones. */
 export const fold = (word: string) =>
-  word
-    .normalize('NFKD')
-    .toLowerCase()
-    .replace(UNSEEN, '')
-    .replace(NOT_ASCII, (char) => LOOK_ALIKES.get(char) ?? char);
+  /^[a-z\d]*$/i.test(word)
+    ? word.toLowerCase()
+    : word
+        .normalize('NFKD')
+        .toLowerCase()
+        .replace(UNSEEN, '')
+        .replace(NOT_ASCII, (char) => LOOK_ALIKES.get(char) ?? char);
 
 const squeeze = (word: string) => word.replace(/(.)\1+/g, '$1');
 
 /** Finds the vocabulary's words behind disguised spellings. Ids are positions in a list ordered by frequency. */
 export class Speller {
   readonly #ids = new Map<string, number>();
+  readonly #recent = new WordCache((token) => this.#lookUp(token));
+  readonly #stems = new Set<string>();
   readonly #abusive: ReadonlySet<string>;
   readonly #disguises = new Map<string, number>();
 
   constructor(words: readonly string[], abusiveWords: readonly string[]) {
-    for (const word of words) this.#ids.set(word, this.#ids.size);
+    for (const word of words) {
+      this.#ids.set(word, this.#ids.size);
+      this.#stems.add(word.slice(0, STEM_LETTERS));
+    }
     this.#abusive = new Set(abusiveWords);
     for (const word of abusiveWords) {
       const id = this.#ids.get(word);
@@ -38,44 +57,50 @@ export class Speller {
     }
   }
 
-  /** The words that a token stands for: usually one, none when it is unknown. */
-  read(token: string): number[] {
+  /** Appends the words that a part of the text stands for: usually one, none when it is unknown. */
+  read(text: string, start: number, end: number, ids: number[]) {
+    for (const id of this.#recent.get(text, start, end)) ids.push(id);
+  }
+
+  #lookUp(token: string): number[] {
     const exact = this.#ids.get(token.toLowerCase());
     if (exact !== undefined) return [exact];
+    if (ONLY_DIGITS.test(token)) return [];
     const stretched = fold(token);
     const word = stretched.replace(/(.)\1{2,}/g, '$1$1');
     if (word.length > LONGEST_WORD) return [];
     const id =
       this.#ids.get(stretched) ??
-      (stretched.includes('*') ? this.#unmask(stretched) : undefined) ??
+      this.#disguises.get(stretched) ??
       (word === stretched ? undefined : this.#unstretch(stretched, word)) ??
       this.#disguises.get(word) ??
       this.#readStandIns(word);
     return id === undefined ? this.#unglue(word) : [id];
   }
 
-  /** Divides letters that were spelled out one by one into the likeliest words. */
-  readLetters(letters: string): number[] {
+  /** Appends the likeliest words behind letters that were spelled out one by one. */
+  readLetters(letters: string, ids: number[]) {
+    if (ONLY_DIGITS.test(letters)) return;
     const text = replaceStandIns(fold(letters));
-    let best = { cost: 0, ids: [] as number[] };
-    const readings = [best];
-    for (let end = 1; end <= text.length; end++) {
-      best = { cost: best.cost + 20, ids: best.ids };
-      for (let start = Math.max(0, end - LONGEST_SPELLED_WORD); start < end; start++) {
+    // The best reading of the text from each position on, built from the right.
+    const readings: (Reading | undefined)[] = new Array(text.length + 1).fill(undefined);
+    for (let start = text.length - 1; start >= 0; start--) {
+      const skipped = readings[start + 1];
+      let best: Reading = { cost: (skipped?.cost ?? 0) + UNREAD_LETTER_COST, id: undefined, rest: skipped };
+      for (let end = start + 1; end <= Math.min(text.length, start + LONGEST_SPELLED_WORD); end++) {
         const word = text.slice(start, end);
+        if (word.length === STEM_LETTERS && !this.#stems.has(word)) break;
         const id = this.#ids.get(word);
-        const before = readings[start];
-        if (id === undefined || !before) continue;
-        const cost = before.cost + 4 + Math.log(this.#abusive.has(word) ? 500 : id + 10);
-        if (cost < best.cost) best = { cost, ids: [...before.ids, id] };
+        if (id === undefined) continue;
+        const rest = readings[end];
+        const cost =
+          (rest?.cost ?? 0) + WORD_COST + Math.log(10 + (this.#abusive.has(word) ? Math.min(id, 500) : id));
+        if (cost < best.cost) best = { cost, id, rest };
       }
-      readings.push(best);
+      readings[start] = best;
     }
-    return best.ids;
-  }
-
-  #unmask(word: string) {
-    return this.#disguises.get(word) ?? this.#disguises.get(word.replace(/\*+$/, ''));
+    for (let reading = readings[0]; reading; reading = reading.rest)
+      if (reading.id !== undefined) ids.push(reading.id);
   }
 
   #unstretch(stretched: string, doubled: string) {
