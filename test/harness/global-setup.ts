@@ -77,7 +77,7 @@ async function provide(stops: Stop[]): Promise<Infrastructure> {
 }
 
 /** Imports are late throughout, so that a run against given infrastructure loads none of this. */
-export default async function setup(): Promise<Stop> {
+export async function provideInfrastructure(): Promise<Stop> {
   const stops: Stop[] = [];
   async function teardown(): Promise<void> {
     for (const stop of stops.toReversed()) await stop();
@@ -93,3 +93,5 @@ export default async function setup(): Promise<Stop> {
   }
   return teardown;
 }
+
+export default () => provideInfrastructure();

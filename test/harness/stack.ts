@@ -56,13 +56,19 @@ export async function startStack(options: StackOptions = {}) {
   let gatewayUrl = '';
   const url = () => gatewayUrl;
 
-  /** Starts one more copy and waits until it is ready. A gateway that replaces the last one takes its port. */
-  async function start(name: ServiceName, overrides: Variables = {}): Promise<HostedService> {
+  /** Starts one more copy. A gateway that replaces the last one takes its port. */
+  async function launchCopy(name: ServiceName, overrides: Variables = {}): Promise<HostedService> {
     const isMainGateway = name === 'gateway' && copiesOf(name).length === 0;
     const port = isMainGateway && gatewayUrl ? { ANDON_PORT: new URL(gatewayUrl).port } : {};
     const service = await launch(name, { ...env, ...port, ...overrides });
     running.set(service, name);
     if (isMainGateway) gatewayUrl = service.url;
+    return service;
+  }
+
+  /** Starts one more copy and waits until it is ready. */
+  async function start(name: ServiceName, overrides: Variables = {}): Promise<HostedService> {
+    const service = await launchCopy(name, overrides);
     await service.started;
     await until(`${name} to be ready`, () => service.problems().length === 0);
     return service;
@@ -127,6 +133,7 @@ export async function startStack(options: StackOptions = {}) {
       return { id, email, ...clientOf(url, token) };
     },
     addWorkspace,
+    launch: launchCopy,
     start,
     halt,
     async restart(name: ServiceName) {
