@@ -1,4 +1,5 @@
 import { compilePolicies, type PolicySet } from '@andon/engine';
+import { compileSuite, type Suite } from '@andon/evaluators';
 import type { EvaluatorConfig } from '@andon/schemas/evaluators';
 import { type KillSwitch, type KillSwitchScope, killSwitchKey, scopeOf } from '@andon/schemas/killswitch';
 import type { Policy } from '@andon/schemas/policy';
@@ -12,7 +13,7 @@ export class WorkspaceConfig {
   killSwitches: KillSwitchScope[] = [];
   killSwitchSeq = 0;
   private readonly switches = new Map<string, KillSwitch>();
-  private compiled: { seq: number; policies: Policy[]; set: PolicySet } | undefined;
+  private compiled: { seq: number; policies: Policy[]; set: PolicySet; suite?: Suite } | undefined;
 
   /** The policies that are not archived, oldest first. */
   get policies(): Policy[] {
@@ -25,6 +26,12 @@ export class WorkspaceConfig {
 
   get evaluators(): ReadonlyMap<string, EvaluatorConfig> {
     return this.documents.all('evaluator');
+  }
+
+  get suite(): Suite {
+    const current = this.current();
+    current.suite ??= compileSuite(this.evaluators.values());
+    return current.suite;
   }
 
   applySwitch(change: KillSwitch): void {

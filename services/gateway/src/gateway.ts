@@ -12,6 +12,7 @@ import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { TraceWriter } from './ingest/trace-writer.js';
 import type { ReadModels } from './read-models/read-models.js';
 import type { ReviewWatch } from './reviews/review-watch.js';
+import type { Scorer } from './scoring/scorer.js';
 
 /** What routes work with. */
 export interface Gateway extends ServiceContext {
@@ -20,6 +21,7 @@ export interface Gateway extends ServiceContext {
   commands: Commands;
   traces: TraceWriter;
   reviews: ReviewWatch;
+  scorer: Scorer;
   database: Database;
   readModels: ReadModels;
 }

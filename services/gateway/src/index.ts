@@ -5,6 +5,7 @@ import { createApp } from './app.js';
 import { createTraceWriter } from './ingest/trace-writer.js';
 import { createReadModels } from './read-models/read-models.js';
 import { watchReviews } from './reviews/review-watch.js';
+import { createScorer } from './scoring/scorer.js';
 
 export const start: StartService = async (context) => {
   const { env, log, stream } = context;
@@ -23,6 +24,7 @@ export const start: StartService = async (context) => {
     commands,
     reviews,
     traces: createTraceWriter(stream, workspaces),
+    scorer: createScorer(workspaces),
     database,
     readModels: createReadModels({ database, stream }),
   });
