@@ -2,6 +2,8 @@ import * as avro from './avro.js';
 
 const { bytes, int, long, nullable, oneOf, record, string } = avro;
 
+export const deadLetterStatuses = ['open', 'resent', 'discarded'] as const;
+
 /** A record that could not be processed, whole, with the reason. Its id is made from where it stood. */
 export const deadLetterRecord = record('DeadLetter', {
   id: string,
@@ -14,7 +16,7 @@ export const deadLetterRecord = record('DeadLetter', {
   service: string,
   time_ms: long,
   reason: string,
-  status: oneOf(['open', 'resent', 'discarded']),
+  status: oneOf(deadLetterStatuses),
   key: nullable(bytes),
   value: nullable(bytes),
 });
