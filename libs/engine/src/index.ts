@@ -5,7 +5,14 @@ export { compilePolicies, type PolicySet } from './decisions/policy-set.js';
 export { reviewRequestOf } from './decisions/review-request.js';
 export { anyEnforcing, anyInScope, neededScores, type Placement } from './decisions/scope.js';
 export { errorTypeOf } from './subjects/error-type.js';
-export { inStartOrder, type SpanFacts, type Subject, subjectOf, subjectsOf } from './subjects/subject.js';
+export {
+  inStartOrder,
+  operationMetadataKey,
+  type SpanFacts,
+  type Subject,
+  subjectOf,
+  subjectsOf,
+} from './subjects/subject.js';
 export { checkTrigger } from './triggers/check.js';
 export { type TriggerField, triggerFields } from './triggers/fields.js';
 export type { TriggerProblem } from './triggers/problem.js';

@@ -55,6 +55,22 @@ function parseArguments(input: string | null): unknown {
   }
 }
 
+/** Where a tool span's metadata holds what an agent declared about the operation. */
+export const operationMetadataKey = 'andon.operation';
+
+function operationOf({ name, input, metadata }: Span): Operation {
+  const declared = metadata[operationMetadataKey];
+  const { kind, source, idempotency, metadata: own } = (declared ?? {}) as JsonObject;
+  return {
+    name,
+    arguments: parseArguments(input),
+    ...(typeof kind === 'string' && { kind }),
+    ...(typeof source === 'string' && { source }),
+    ...(typeof idempotency === 'string' && { idempotency }),
+    ...(typeof own === 'object' && own !== null && { metadata: own as JsonObject }),
+  };
+}
+
 const isModelSpan = (span: Span): boolean => modelSpanTypes.has(span.type);
 
 const latencyOf = ({ latency_ms, start_ms, end_ms }: Span | TracePart): number | null =>
@@ -101,8 +117,7 @@ function buildSubject(part: TracePart, span: Span | null, boundary: Boundary, on
     output: result ? result.output : null,
     context: call.context ?? part.context,
     metadata: merged(merged<unknown>(part.tags, part.metadata), span?.metadata),
-    operation:
-      span && boundary === 'operation' ? { name: span.name, arguments: parseArguments(span.input) } : null,
+    operation: span && boundary === 'operation' ? operationOf(span) : null,
     scores: merged(part.scores, span?.scores),
     decided_inline: span !== null && span.decisions.length > 0,
   };

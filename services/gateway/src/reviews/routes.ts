@@ -25,6 +25,9 @@ const verdict = { reason: freeText(2000), note: freeText(10_000) };
 const described = { tags: ['Reviews'], params: idParams, response: { 200: reviewSchema } };
 const config = { access: access.owners };
 
+const behind = () =>
+  new HttpError(503, 'read_models_behind', 'This action may not have reached the database yet.');
+
 export const reviewRoutes: Routes = (app, gateway) => {
   const { database, readModels, reviews } = gateway;
 
@@ -41,7 +44,16 @@ export const reviewRoutes: Routes = (app, gateway) => {
       reviews.recent(caller.workspaceId, id) ??
       (await askHitl(gateway, caller, { type: 'Get', review_id: id }));
     if (caller.project !== null && review.project !== caller.project) throw notFound('review');
-    return presentReview(review, null, Date.now());
+    return review;
+  }
+
+  /** Another process than the one that held the output collects it. What was not approved is never handed out. */
+  async function forKey(review: Review, wantsContent: boolean) {
+    if (!wantsContent || review.status !== 'approved') return presentReview(review, null, Date.now());
+    const freshness = await readModels.caughtUp([topics.reviewContent]);
+    const content = await findReviewContent(database, review.workspace_id, review.id);
+    if (!content && freshness === 'behind') throw behind();
+    return presentReview(review, content, Date.now());
   }
 
   async function storedAction(caller: Caller, id: string) {
@@ -49,7 +61,7 @@ export const reviewRoutes: Routes = (app, gateway) => {
     const action = await findAction(database, caller.workspaceId, id);
     if (action) return action;
     if (freshness !== 'behind') throw notFound('action');
-    throw new HttpError(503, 'read_models_behind', 'This action may not have reached the database yet.');
+    throw behind();
   }
 
   app.get(
@@ -61,18 +73,24 @@ export const reviewRoutes: Routes = (app, gateway) => {
         summary: 'Get an action. With wait_ms, wait for a pending review’s outcome.',
         querystring: z.object({
           wait_ms: z.coerce.number().int().min(0).default(0).describe(`At most ${maxWaitMs} are waited.`),
+          content: z
+            .stringbool()
+            .default(false)
+            .describe('For an API key: add the input and output of an approved review.'),
         }),
         response: { 200: z.union([reviewSchema, actionSchema]) },
       },
     },
     async ({ caller, params: { id }, query }, reply) => {
       const isKey = caller.role === 'api_key';
-      const action = await (isKey ? ownReview(caller, id) : storedAction(caller, id));
+      const action = await (isKey
+        ? forKey(await ownReview(caller, id), query.content)
+        : storedAction(caller, id));
       if (action.status !== 'pending_approval' || query.wait_ms === 0) return action;
       const patience = untilDone(reply, gateway.stopping, Math.min(query.wait_ms, maxWaitMs));
       const decided = await reviews.outcome(caller.workspaceId, id, patience);
       if (!decided) return action;
-      return isKey ? presentReview(decided, null, Date.now()) : withContent(decided);
+      return isKey ? forKey(decided, query.content) : withContent(decided);
     },
   );
 
