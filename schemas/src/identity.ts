@@ -49,3 +49,32 @@ export type NewCredential = Pick<Credential, 'type' | 'name' | 'prefix' | 'hash'
 /** What may be shown and audited of a key or a credential. */
 export const withoutHash = <Stored extends TokenDigest>({ hash, ...shown }: Stored): Omit<Stored, 'hash'> =>
   shown;
+
+/**
+ * Answered with nothing. The gateway checks a secret and names its hash as `proof`; the control service refuses
+ * the command if that credential has been used or replaced since.
+ */
+export type SignInCommand = { member_id: string } & (
+  | { type: 'InviteMember'; invitation: NewCredential }
+  | { type: 'WithdrawInvitation' }
+  | {
+      type: 'AcceptInvitation';
+      proof: string;
+      name?: string;
+      password: NewCredential;
+      session: NewCredential;
+    }
+  | { type: 'StartSession'; proof: string; session: NewCredential }
+  | { type: 'EndSession'; proof: string }
+  | { type: 'ChangePassword'; proof: string; password: NewCredential; keep_session: string }
+);
+
+/**
+ * A member has one password, one invitation and a few numbered sessions. Their ids are used again, because the
+ * identity topic keeps a record for every id there has ever been.
+ */
+export const credentialId = (
+  memberId: string,
+  type: Exclude<Credential['type'], 'token'>,
+  slot = 0,
+): string => `${memberId}.${type}.${slot}`;

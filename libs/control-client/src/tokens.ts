@@ -1,5 +1,5 @@
 import { createHash, randomBytes } from 'node:crypto';
-import type { TokenDigest } from '@andon/schemas/identity';
+import type { NewCredential, TokenDigest } from '@andon/schemas/identity';
 
 const markers = {
   api_key: 'andon_sk_',
@@ -21,3 +21,12 @@ export const digestOf = (token: string): TokenDigest => ({
   prefix: token.slice(0, shownLength),
   hash: hashToken(token),
 });
+
+const weekMs = 7 * 86_400_000;
+
+/** A session's or an invitation's secret, and what is stored of it. Either lasts a week. */
+export function newExpiringToken(type: 'session' | 'invitation', nowMs: number) {
+  const token = newToken(type);
+  const expires_at = new Date(nowMs + weekMs).toISOString();
+  return { token, credential: { type, name: type, expires_at, ...digestOf(token) } satisfies NewCredential };
+}

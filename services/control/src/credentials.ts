@@ -30,9 +30,9 @@ export function addCredential(
 ): Decision {
   const member = situation.state.get('member', member_id);
   if (!member) return { refusal: missing('member') };
-  if (credentialsOf(situation.state, member_id).length < maxPerMember)
-    return newCredential(situation, member, credential);
-  return { refusal: conflict('too_many_tokens', `A member holds at most ${maxPerMember} credentials.`) };
+  const tokens = credentialsOf(situation.state, member_id).filter(({ type }) => type === 'token');
+  if (tokens.length < maxPerMember) return newCredential(situation, member, credential);
+  return { refusal: conflict('too_many_tokens', `A member holds at most ${maxPerMember} tokens.`) };
 }
 
 export function revokeCredential(
@@ -41,7 +41,8 @@ export function revokeCredential(
 ): Decision {
   const member = state.get('member', member_id);
   const credential = state.get('credential', id);
-  if (!member || credential?.member_id !== member_id) return { refusal: missing('token') };
+  if (!member || credential?.member_id !== member_id || credential.type !== 'token')
+    return { refusal: missing('token') };
   const data = { before: withoutHash(credential), after: null };
   return {
     result: credential,

@@ -1,9 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { MemberCommand } from '@andon/schemas/control';
-import type { Member } from '@andon/schemas/identity';
+import type { Member, NewCredential } from '@andon/schemas/identity';
 import { conflict, missing } from '@andon/schemas/issues';
 import { type Change, combine, type Decision, type Situation } from './change.js';
 import { credentialsOf, memberResource, newCredential } from './credentials.js';
+import { newInvitation } from './sign-in.js';
 import type { WorkspaceState } from './workspace-state.js';
 
 type Command<Type> = Extract<MemberCommand, { type: Type }>;
@@ -25,15 +26,20 @@ function recorded(member: Member, before: Member | null, after: Member | null): 
   };
 }
 
+export const grant = (situation: Situation, member: Member, credentials: NewCredential[]): Change =>
+  combine(
+    credentials.map((one) =>
+      (one.type === 'invitation' ? newInvitation : newCredential)(situation, member, one),
+    ),
+    member,
+  );
+
 export function newMember(
   situation: Situation,
   { email, name, role, credentials }: Omit<Command<'AddMember'>, 'type'>,
 ): Change {
   const member = { id: situation.newId('mem'), email, name, role, created_at: situation.now };
-  return combine(
-    [recorded(member, null, member), ...credentials.map((one) => newCredential(situation, member, one))],
-    member,
-  );
+  return combine([recorded(member, null, member), grant(situation, member, credentials)], member);
 }
 
 export function addMember(situation: Situation, command: Command<'AddMember'>): Decision {

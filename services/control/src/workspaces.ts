@@ -1,8 +1,7 @@
 import type { EnsureWorkspace } from '@andon/schemas/control';
 import { newApiKey } from './api-keys.js';
 import { type Change, combine, type Situation } from './change.js';
-import { newCredential } from './credentials.js';
-import { newMember } from './members.js';
+import { grant, newMember } from './members.js';
 
 function newWorkspace({ state, now, isFirstWorkspace }: Situation): Change {
   const { id } = state;
@@ -19,14 +18,18 @@ function newWorkspace({ state, now, isFirstWorkspace }: Situation): Change {
   };
 }
 
-function ownerAccess(situation: Situation, { owner_email, owner_token }: EnsureWorkspace): Change {
+function ownerAccess(
+  situation: Situation,
+  { owner_email, owner_token, invitation }: EnsureWorkspace,
+): Change {
   const { state } = situation;
   if (state.all('credential').some(({ hash }) => hash === owner_token.hash)) return {};
-  const credential = { type: 'token', name: 'Set-up token', expires_at: null, ...owner_token } as const;
+  const token = { type: 'token', name: 'Set-up token', expires_at: null, ...owner_token } as const;
+  const credentials = invitation ? [token, invitation] : [token];
   const owners = state.all('member').filter(({ role }) => role === 'owner');
   const owner = owners.find(({ email }) => email === owner_email) ?? owners[0];
-  if (owner) return newCredential(situation, owner, credential);
-  return newMember(situation, { email: owner_email, name: null, role: 'owner', credentials: [credential] });
+  if (owner) return grant(situation, owner, credentials);
+  return newMember(situation, { email: owner_email, name: null, role: 'owner', credentials });
 }
 
 function senderAccess(situation: Situation, { api_key }: EnsureWorkspace): Change {

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { resolve } from 'node:path';
+import { signInOf } from './sign-in.js';
 import { startDev } from './start-dev.js';
 import { banner, terminalReporter } from './terminal.js';
 
@@ -19,7 +20,11 @@ export async function runDev(options: { dataDir: string; port: number }): Promis
 
   try {
     const dev = await startDev({ dataDir, port: options.port, signal: stopping.signal, reporter });
-    console.log(banner(dev.details, dataDir, performance.now()));
+    const signIn = await signInOf(dev.details).catch((error: Error) => {
+      reporter.warn('sign-in', `No link could be made: ${error.message}`);
+      return undefined;
+    });
+    console.log(banner(dev.details, signIn, dataDir, performance.now()));
     await stopRequested;
     await dev.stop();
   } catch (error) {

@@ -11,6 +11,7 @@ import {
   unlessAborted,
   writePrivateJson,
 } from '@andon/infra';
+import { emailAddress } from '../init/command.js';
 import { initialise } from '../init/initialise.js';
 import { serviceNames } from '../serve/services.js';
 import { checkPort, claimDataDir } from './claims.js';
@@ -62,6 +63,7 @@ async function bringUp(
   { dataDir, port: wantedPort, signal, reporter }: DevOptions,
   undos: Undo[],
 ): Promise<DevDetails> {
+  const ownerEmail = emailAddress(process.env.ANDON_OWNER_EMAIL || 'owner@example.com', 'ANDON_OWNER_EMAIL');
   undos.push(await claimDataDir(dataDir));
   const detailsFile = join(dataDir, 'dev.json');
   const removeDetails = () => rm(detailsFile, { force: true });
@@ -81,7 +83,7 @@ async function bringUp(
 
   reporter.step('Starting the services');
   const env = serviceEnvironment(process.env, stack, secret);
-  const firstOwner = { workspace: 'default', ownerToken: owner_token, apiKey: api_key };
+  const firstOwner = { workspace: 'default', ownerEmail, ownerToken: owner_token, apiKey: api_key };
   await unlessAborted(initialise({ ...env, ANDON_LOG_LEVEL: 'error' }, firstOwner), signal);
 
   const services = serviceNames.map((name) =>

@@ -2,6 +2,7 @@ import { join, relative } from 'node:path';
 import { Presets, SingleBar } from 'cli-progress';
 import { LRUCache } from 'lru-cache';
 import { printable } from '../terminal.js';
+import type { SignIn } from './sign-in.js';
 import type { DevDetails, Reporter } from './start-dev.js';
 
 const repeatAfterMs = 10_000;
@@ -13,13 +14,23 @@ const exampleTrace = {
 
 const shellWord = (text: string) => (/^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`);
 
-export function banner({ url, api_key }: DevDetails, dataDir: string, startedInMs: number): string {
+export function banner(
+  { url, api_key }: DevDetails,
+  signIn: SignIn | undefined,
+  dataDir: string,
+  startedInMs: number,
+): string {
   const nearby = relative('.', dataDir);
   const folder = nearby.startsWith('..') ? dataDir : nearby || '.';
   const andon = process.env.npm_lifecycle_event === 'start' ? 'npm run -s andon --' : 'andon';
   const where = folder === '.andon' ? '' : ` --data-dir ${shellWord(folder)}`;
+  const welcome = signIn?.link
+    ? `Open this link to choose a password for ${signIn.email} and sign in. It works once:\n  ${signIn.link}`
+    : `Sign in there as ${signIn?.email ?? 'the owner'}. For a link that sets a new password:\n  ${andon} invite${where}`;
   return `
 Andon is ready at ${url} (${(startedInMs / 1000).toFixed(1)} s)
+
+${welcome}
 
 Send a trace:
   curl ${url}/v1/ingest -H 'Authorization: Bearer ${api_key}' -H 'Content-Type: application/json' -d '${JSON.stringify(exampleTrace)}'

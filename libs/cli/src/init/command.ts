@@ -10,6 +10,13 @@ interface Options {
   json?: boolean;
 }
 
+/** `source` names the flag or variable that it came from. */
+export function emailAddress(text: string, source: string): string {
+  const address = text.trim().toLowerCase();
+  if (/^[^\s@<>,;"]+@[^\s@<>,;"]+$/.test(address)) return address;
+  throw new Error(`${source} must be an email address.`);
+}
+
 async function init(
   { workspace, ownerEmail, newCredentials = false, json }: Options,
   command: Command,
@@ -17,31 +24,39 @@ async function init(
   if (!workspaceIdPattern.test(workspace)) {
     throw new Error('--workspace takes up to 63 lower-case letters, digits, dashes and underscores.');
   }
-  if (!/^[^\s@<>,;"]+@[^\s@<>,;"]+$/.test(ownerEmail))
-    throw new Error('--owner-email must be an email address.');
-  const [{ initialise }, { newToken }] = await Promise.all([
+  const email = emailAddress(ownerEmail, '--owner-email');
+  const [{ initialise }, { invitationUrl, newExpiringToken, newToken, publicUrl }] = await Promise.all([
     import('./initialise.js'),
     import('@andon/control-client'),
   ]);
   const ownerToken = newToken('member');
   const apiKey = newToken('api_key');
+  const env = infrastructureEnv(command);
+  const invitation = newExpiringToken('invitation', Date.now());
+  const link = invitationUrl(publicUrl(env) ?? 'http://localhost:4318', invitation.token);
   const founding = {
     workspace,
-    ownerEmail: ownerEmail.toLowerCase(),
+    ownerEmail: email,
     ownerToken,
     apiKey,
+    invitation: invitation.credential,
     restore: newCredentials,
   };
-  const { created } = await initialise(infrastructureEnv(command), founding);
+  const { created } = await initialise(env, founding);
   const issued = created || newCredentials;
   if (json)
-    return printJson({ workspace, created, ...(issued && { owner_token: ownerToken, api_key: apiKey }) });
+    return printJson({
+      workspace,
+      created,
+      ...(issued && { owner_token: ownerToken, api_key: apiKey, sign_in_url: link }),
+    });
 
   console.log(
     `Topics, schemas and tables are ready. Workspace "${workspace}" ${created ? 'was created' : 'exists'}.`,
   );
-  if (issued)
-    console.log(`\nThese are shown only now:\n  Owner token  ${ownerToken}\n  API key      ${apiKey}`);
+  if (!issued) return;
+  console.log(`\nThese are shown only now:\n  Owner token  ${ownerToken}\n  API key      ${apiKey}`);
+  console.log(`\nOpen this link to set the owner's password and sign in. It works once:\n  ${link}`);
 }
 
 export function addInitCommand(program: Command): void {
@@ -54,7 +69,10 @@ export function addInitCommand(program: Command): void {
       'its first owner',
       process.env.ANDON_OWNER_EMAIL || 'owner@example.com',
     )
-    .option('--new-credentials', 'issue a new owner token and API key for a workspace that exists')
+    .option(
+      '--new-credentials',
+      'issue a new owner token, API key and sign-in link for a workspace that exists',
+    )
     .option('--json', 'print JSON')
     .action(init);
 }

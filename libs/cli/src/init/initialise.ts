@@ -3,6 +3,7 @@ import { controlProcessor } from '@andon/control';
 import { digestOf, openCommands, openDirectory } from '@andon/control-client';
 import { ensureDatabase, isUnavailable, migrate, openDatabase } from '@andon/database';
 import { systemActor } from '@andon/schemas/audit';
+import type { NewCredential } from '@andon/schemas/identity';
 import type { Env, Logger } from '@andon/service';
 import type { Stream } from '@andon/stream';
 import { withStream } from '../connect.js';
@@ -12,6 +13,8 @@ export interface Founding {
   ownerEmail?: string;
   ownerToken: string;
   apiKey: string;
+  /** A sign-in link for the owner. */
+  invitation?: NewCredential;
   /** Whether a workspace that exists gets these credentials too. */
   restore?: boolean;
 }
@@ -52,6 +55,7 @@ async function ensureWorkspace(stream: Stream, founding: Founding): Promise<{ cr
       owner_email: ownerEmail,
       owner_token: digestOf(ownerToken),
       api_key: digestOf(apiKey),
+      invitation: founding.invitation,
       restore,
     },
     controlTimeoutMs,

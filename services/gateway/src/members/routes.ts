@@ -1,6 +1,5 @@
 import { digestOf, newToken } from '@andon/control-client';
 import { type Credential, type Member, type NewCredential, withoutHash } from '@andon/schemas/identity';
-import { roles } from '@andon/schemas/vocabulary';
 import { z } from 'zod';
 import type { Routes } from '../gateway.js';
 import { access } from '../http/access.js';
@@ -8,13 +7,9 @@ import { change } from '../http/control.js';
 import { notFound } from '../http/errors.js';
 import { briefly } from '../http/freshness.js';
 import { idParams, listOf, listQuery, pageOf } from '../http/lists.js';
-
-const label = z.string().trim().min(1).max(200);
-const role = z.enum(roles);
-
-export const memberBody = z
-  .object({ id: z.string(), email: z.string(), name: z.string().nullable(), role, created_at: z.string() })
-  .meta({ id: 'Member' });
+import { credentialOf } from '../sessions/accounts.js';
+import { mintInvitation } from './invitations.js';
+import { emailText, invitationBody, label, memberBody, role } from './shapes.js';
 
 const tokenBody = z
   .object({
@@ -27,13 +22,18 @@ const tokenBody = z
   })
   .meta({ id: 'MemberToken' });
 
+const listedMemberBody = memberBody.extend({
+  has_password: z.boolean(),
+  invitation_expires_at: z.string().nullable().describe('Of the link that has not been used yet, if any.'),
+});
+
 const shownOnce = { token: z.string().describe('Only this reply shows it.') };
 const tags = ['Members'];
 const config = { access: access.owners };
 
-function mintToken(name: string): { token: string; credential: NewCredential } {
+function mintToken(name: string): { credential: NewCredential; shown: { token: string } } {
   const token = newToken('member');
-  return { token, credential: { type: 'token', name, expires_at: null, ...digestOf(token) } };
+  return { shown: { token }, credential: { type: 'token', name, expires_at: null, ...digestOf(token) } };
 }
 
 export const memberRoutes: Routes = (app, gateway) => {
@@ -47,29 +47,28 @@ export const memberRoutes: Routes = (app, gateway) => {
     {
       config,
       schema: {
-        summary: 'Add a member, with a first token',
+        summary: 'Add a member, with a first token or a sign-in link',
         tags,
         body: z.strictObject({
-          email: z
-            .string()
-            .trim()
-            .toLowerCase()
-            .max(254)
-            .pipe(z.email({ pattern: z.regexes.html5Email })),
+          email: emailText.pipe(z.email({ pattern: z.regexes.html5Email })),
           name: label.nullable().default(null),
           role,
+          invite: z.boolean().default(false).describe('Reply with an `invitation` in place of a `token`.'),
         }),
-        response: { 201: memberBody.extend(shownOnce) },
+        response: {
+          201: z.union([memberBody.extend(shownOnce), memberBody.extend({ invitation: invitationBody })]),
+        },
       },
     },
-    async ({ caller, body }, reply) => {
-      const { token, credential } = mintToken('First token');
-      const member = await change<Member>(gateway, caller, {
+    async (request, reply) => {
+      const { invite, ...fields } = request.body;
+      const { credential, shown } = invite ? mintInvitation(gateway.env, request) : mintToken('First token');
+      const member = await change<Member>(gateway, request.caller, {
         type: 'AddMember',
-        ...body,
+        ...fields,
         credentials: [credential],
       });
-      return reply.status(201).send({ ...member, token });
+      return reply.status(201).send({ ...member, ...shown });
     },
   );
 
@@ -81,10 +80,21 @@ export const memberRoutes: Routes = (app, gateway) => {
         summary: 'List members',
         tags,
         querystring: listQuery,
-        response: { 200: listOf(memberBody) },
+        response: { 200: listOf(listedMemberBody) },
       },
     },
-    async ({ caller, query }) => pageOf((await identityOf(caller.workspaceId)).all('member').values(), query),
+    async ({ caller: { workspaceId }, query }) => {
+      const members = [...(await identityOf(workspaceId)).all('member').values()].map((member) => {
+        const held = (type: 'password' | 'invitation') =>
+          credentialOf(gateway.directory, { workspaceId, member }, type);
+        return {
+          ...member,
+          has_password: held('password') !== undefined,
+          invitation_expires_at: held('invitation')?.expires_at ?? null,
+        };
+      });
+      return pageOf(members, query);
+    },
   );
 
   app.patch(
@@ -130,13 +140,13 @@ export const memberRoutes: Routes = (app, gateway) => {
       },
     },
     async ({ caller, params, body }, reply) => {
-      const { token, credential } = mintToken(body.name);
+      const { credential, shown } = mintToken(body.name);
       const created = await change<Credential>(gateway, caller, {
         type: 'AddCredential',
         member_id: params.id,
         credential,
       });
-      return reply.status(201).send({ ...withoutHash(created), token });
+      return reply.status(201).send({ ...withoutHash(created), ...shown });
     },
   );
 
