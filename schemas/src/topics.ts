@@ -1,3 +1,4 @@
+import { annotationRecord } from './annotations.js';
 import { auditHeadRecord, auditRecord } from './audit.js';
 import type { Avro } from './avro.js';
 import { replyRecord } from './commands.js';
@@ -39,6 +40,13 @@ export const topics = {
   traces: topic('traces', tracePartRecord, 'workspace:trace', traffic, 'gateway', 'outside producers'),
   scores: topic('scores', scoredPartRecord, 'workspace:trace', traffic, 'evaluator'),
   decisions: topic('decisions', decisionRecord, 'workspace:trace', traffic, 'policy', 'hitl'),
+  annotations: topic(
+    'annotations',
+    annotationRecord,
+    'workspace:trace',
+    { ...traffic, partitions: 'one' },
+    'gateway',
+  ),
   traceDepth: topic('trace-depth', traceDepthRecord, 'workspace:trace', expiringState, 'policy'),
   decidedSpans: topic('decided-spans', decidedSpansRecord, 'batch', expiringState, 'policy'),
   approvalCommands: topic(

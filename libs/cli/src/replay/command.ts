@@ -6,7 +6,10 @@ export function addReplayCommand(program: Command): void {
   program
     .command('replay')
     .description('rebuild the read models from Kafka while reads go on')
-    .argument('[projection...]', 'audit, dead-letters, decisions, reviews or traces (default: all)')
+    .argument(
+      '[projection...]',
+      'annotations, audit, dead-letters, decisions, reviews or traces (default: all)',
+    )
     .action(async (projections: string[], _options, command: Command) => {
       const env = await infrastructureEnv(command);
       // Loaded here, so that other commands do not pay for the Kafka and Postgres clients.

@@ -1,3 +1,4 @@
+import { annotations } from './annotations.js';
 import { audit } from './audit.js';
 import { deadLetters } from './dead-letters.js';
 import { decisions } from './decisions.js';
@@ -6,4 +7,4 @@ import { reviews } from './reviews.js';
 import { traces } from './traces.js';
 
 /** In the order in which a replay brings them back: what people wait on comes before the bulk. */
-export const allProjections: Projection[] = [reviews, audit, deadLetters, decisions, traces];
+export const allProjections: Projection[] = [reviews, audit, deadLetters, annotations, decisions, traces];

@@ -1,0 +1,13 @@
+export const annotations = `
+create table annotations (
+  workspace_id text collate "C" not null,
+  trace_id text collate "C" not null,
+  id text collate "C" not null,
+  time_ms bigint not null,
+  pending boolean not null,
+  body json not null,
+  primary key (workspace_id, trace_id, id)
+);
+create index on annotations (time_ms);
+create index on annotations (time_ms) where pending;
+`;
