@@ -1,15 +1,18 @@
 import { actionRoutes } from './actions/routes.js';
 import { apiKeyRoutes } from './api-keys/routes.js';
 import { auditRoutes } from './audit/routes.js';
+import { checkRoutes } from './check/routes.js';
 import { configRoutes } from './config/routes.js';
 import { decisionRoutes } from './decisions/routes.js';
 import type { Routes } from './gateway.js';
 import { ingestRoutes } from './ingest/routes.js';
 import { killSwitchRoutes } from './killswitch/routes.js';
+import { invitationRoutes } from './members/invitations.js';
 import { memberRoutes } from './members/routes.js';
 import { policyRoutes } from './policies/routes.js';
 import { holderRoutes } from './reviews/holder-routes.js';
 import { reviewRoutes } from './reviews/routes.js';
+import { sessionRoutes } from './sessions/routes.js';
 import { traceRoutes } from './traces/routes.js';
 
 export const features: Routes[] = [
@@ -23,6 +26,9 @@ export const features: Routes[] = [
   auditRoutes,
   apiKeyRoutes,
   memberRoutes,
+  invitationRoutes,
+  sessionRoutes,
   configRoutes,
   holderRoutes,
+  checkRoutes,
 ];

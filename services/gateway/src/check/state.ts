@@ -1,0 +1,38 @@
+import { createHmac, createSecretKey, timingSafeEqual } from 'node:crypto';
+import { type Depth, initialDepth } from '@andon/engine';
+
+/** What a caller carries from one check of a trace to the next, so that any gateway can answer it. */
+export interface CheckState {
+  trace_id: string;
+  /** How many checks came before. */
+  step: number;
+  /** What the last verdict asked for, and so the type of the next model span. */
+  repeat?: { type: 'retry' | 'fallback'; of: string; model?: string };
+  depth: Depth;
+}
+
+export const firstState = (traceId: string): CheckState => ({
+  trace_id: traceId,
+  step: 0,
+  depth: initialDepth,
+});
+
+const format = 'v1';
+
+export function createStateSigner(keyBytes: Buffer) {
+  const key = createSecretKey(keyBytes);
+  const signed = (workspaceId: string, payload: string) =>
+    `${format}.${payload}.${createHmac('sha256', key).update(`${workspaceId}:${payload}`).digest('base64url')}`;
+  return {
+    write: (workspaceId: string, state: CheckState): string =>
+      signed(workspaceId, Buffer.from(JSON.stringify(state)).toString('base64url')),
+
+    /** Gives nothing for a state that was altered, or made for another workspace or deployment. */
+    read(workspaceId: string, token: string): CheckState | undefined {
+      const payload = token.split('.')[1] ?? '';
+      const [given, expected] = [Buffer.from(token), Buffer.from(signed(workspaceId, payload))];
+      if (given.length !== expected.length || !timingSafeEqual(given, expected)) return undefined;
+      return JSON.parse(Buffer.from(payload, 'base64url').toString());
+    },
+  };
+}
