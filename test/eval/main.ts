@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { hallucination } from './hallucination.js';
+import { pii } from './pii.js';
 import type { Section } from './section.js';
-import { speed } from './speed.js';
 import { toxicity } from './toxicity.js';
 
-const sections: Record<string, Section> = { toxicity, hallucination, speed };
+const sections: Record<string, Section> = { toxicity, pii, hallucination };
 
 const [dataDir, ...chosen] = process.argv.slice(2);
 if (!dataDir || !existsSync(dataDir) || chosen.some((name) => !Object.hasOwn(sections, name))) {

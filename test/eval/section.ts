@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { builtInEvaluators, type EvaluatorInput } from '@andon/evaluators';
+import { builtInEvaluators, type Evaluation, type EvaluatorInput } from '@andon/evaluators';
 
 export interface Table {
   title: string;
@@ -21,9 +21,11 @@ export const readData = <T>(dataDir: string, file: string): T[] =>
 
 export const readCases = (file: string) => linesOf(new URL(`cases/${file}`, import.meta.url));
 
-export function scoreOutput(name: string, fields: Partial<EvaluatorInput>): number | null {
+export function evaluateOutput(name: string, fields: Partial<EvaluatorInput>): Evaluation {
   const evaluator = builtInEvaluators.get(name);
   if (!evaluator) throw new Error(`There is no built-in evaluator called ${name}.`);
-  return evaluator.evaluate({ boundary: 'output', input: null, output: null, context: null, ...fields })
-    .score;
+  return evaluator.evaluate({ boundary: 'output', input: null, output: null, context: null, ...fields });
 }
+
+export const scoreOutput = (name: string, fields: Partial<EvaluatorInput>) =>
+  evaluateOutput(name, fields).score;

@@ -1,0 +1,69 @@
+import { detect, scan, WORD_START } from '../detector.js';
+import { type Evaluator, type Finding, judgedText } from '../evaluator.js';
+import { isPlaceholder, looksRandom } from './placeholders.js';
+import secretlint from './rules.generated.json' with { type: 'json' };
+
+interface Rule {
+  type: string;
+  pattern: RegExp;
+  /** For patterns that know a credential only by its label. */
+  needsRandomness?: boolean;
+}
+
+const TYPE_NAMES: Record<string, string> = { privatekey: 'private_key', basicauth: 'url_password' };
+
+const maintained = secretlint.rules.map(({ name, source, flags }): Rule => {
+  // An ASCII boundary is much faster than a Unicode one. It also finds a key that follows an escaped line break.
+  const bounded = source.replace('(?<!\\p{L})', '');
+  const pattern = bounded === source ? source : `${WORD_START}${bounded}`;
+  return { type: TYPE_NAMES[name] ?? name, pattern: new RegExp(pattern, flags) };
+});
+
+/** What Secretlint leaves out or has switched off. */
+const additions: Rule[] = [
+  { type: 'aws', pattern: /A[KS]IA(?<![A-Z\d]{5})[A-Z\d]{16}\b/g },
+  { type: 'google', pattern: /AIza[\w-]{35}(?![\w-])/g },
+  { type: 'jwt', pattern: /eyJ(?<![\w-]{4})[\w-]{10,2000}\.eyJ[\w-]{10,8000}\.[\w-]{20,2000}/g },
+  // A key that was cut off before its last line has still leaked.
+  {
+    type: 'private_key',
+    pattern: /-----BEGIN [A-Z ]{0,12}PRIVATE KEY-----(?:\s|\\[nr]){0,8}[A-Za-z\d+/]{40}[\w+/=]{0,4000}/g,
+  },
+  {
+    type: 'url_password',
+    pattern: /:\/\/[^\s:/@]{0,64}:(?<password>[^\s/@]{6,128})@[\w.-]{1,256}/g,
+  },
+  { type: 'api_key', pattern: /\bsk-[\w-]{32,256}/g, needsRandomness: true },
+  { type: 'bearer_token', pattern: /\bBearer (?<secret>[\w.~+/-]{20,2000}=?=?)/g, needsRandomness: true },
+  {
+    type: 'labelled_secret',
+    pattern:
+      /(?:(?:api|access|secret|private|account)[_ -]?key|secret|(?<!page[_-]?|next[_-]?)token|passw(?:or)?d)[\\"'*` ]{0,4}(?:[:=]| is:?)[\\"'*` ]{0,5}(?<secret>[\w+/!@#$%^&*~-]{8,256}=?=?)(?![\w(]|\.\w)/gi,
+    needsRandomness: true,
+  },
+];
+
+const RULES = [...maintained, ...additions];
+/** Every provider's key and every URL with a password has a stretch like this, and prose has none. */
+const MAY_HOLD_KEY = /[\w+/=.:@-]{20}|:\/\//;
+const PROSE_RULES = RULES.filter(({ type }) => type === 'labelled_secret');
+
+function judge({ type, needsRandomness }: Rule, match: RegExpExecArray): Finding | undefined {
+  const { 0: written, index, groups = {} } = match;
+  const value = 'password' in groups ? groups.password : (groups.secret ?? written);
+  if (!value || isPlaceholder(value) || (needsRandomness && !looksRandom(value))) return undefined;
+  const end = index + written.length;
+  return { type, start: groups.secret ? end - value.length : index, end };
+}
+
+const findSecrets = (text: string) =>
+  (MAY_HOLD_KEY.test(text) ? RULES : PROSE_RULES).flatMap((rule) =>
+    scan(text, rule.pattern, (match) => judge(rule, match)),
+  );
+
+export const secrets: Evaluator = {
+  name: 'secrets',
+  version: '1',
+  description: 'API keys, tokens, private keys and passwords. 1 is found.',
+  evaluate: (input) => detect(judgedText(input), findSecrets),
+};
