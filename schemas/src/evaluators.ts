@@ -120,10 +120,8 @@ export type EvaluatorCommand =
     }
   | { type: 'RemoveEvaluator'; name: string; if_version?: number };
 
-export const isRemoteType = (type: string): type is RemoteSpec['type'] =>
-  type === 'llm_judge' || type === 'http';
-
-export const isRemote = (spec: EvaluatorSpec): spec is RemoteSpec => isRemoteType(spec.type);
+export const isRemote = (spec: EvaluatorSpec): spec is RemoteSpec =>
+  spec.type === 'llm_judge' || spec.type === 'http';
 
 /** What may leave the server for an SDK or the audit log: of a remote evaluator's spec, only the type. */
 export const sharedEvaluator = ({ name, version, spec }: EvaluatorConfig) => ({

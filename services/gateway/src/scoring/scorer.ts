@@ -1,5 +1,6 @@
 import type { Workspaces } from '@andon/control-client';
 import { type EvaluatorInput, scoreWith } from '@andon/evaluators';
+import type { Judges } from '@andon/judges';
 import type { Score } from '@andon/schemas/traces';
 
 export interface Scorer {
@@ -11,12 +12,14 @@ export interface Scorer {
   ): Promise<Score[]>;
 }
 
-export const createScorer = (workspaces: Workspaces): Scorer => ({
-  async score(workspaceId, subject, names) {
-    const { local } = workspaces.get(workspaceId).suite;
-    return names.flatMap((name) => {
-      const evaluator = local.get(name);
-      return evaluator ? [scoreWith(evaluator, subject)] : [];
+export const createScorer = (workspaces: Workspaces, judges: Judges): Scorer => ({
+  score(workspaceId, subject, names) {
+    const { suite, evaluators } = workspaces.get(workspaceId);
+    const scores = names.flatMap<Score | Promise<Score>>((name) => {
+      const local = suite.local.get(name);
+      if (local) return scoreWith(local, subject);
+      return judges.of(workspaceId, evaluators.get(name))?.scoreHeld(subject) ?? [];
     });
+    return Promise.all(scores);
   },
 });

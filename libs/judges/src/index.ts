@@ -1,0 +1,3 @@
+export { endpointOf } from './endpoint.js';
+export { type Judges, openJudges } from './judges.js';
+export { sealKey } from './keys.js';

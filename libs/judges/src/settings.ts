@@ -1,0 +1,28 @@
+import { type Env, parseSettings } from '@andon/service/settings';
+import { z } from 'zod';
+
+const keyGrant = z
+  .string()
+  .regex(/^\w+=/, { abort: true, error: 'must be a list of VARIABLE=https://host' })
+  .transform((entry) => ({ variable: entry.slice(0, entry.indexOf('=')), url: entry.replace(/^\w+=/, '') }))
+  .pipe(z.object({ variable: z.string(), url: z.url({ protocol: /^https?$/ }) }));
+
+const variables = z.object({
+  ANDON_ALLOW_PRIVATE_ENDPOINTS: z.stringbool().default(false),
+  ANDON_EVALUATOR_KEYS: z
+    .string()
+    .default('')
+    .transform((list) => list.split(/[\s,]+/).filter(Boolean))
+    .pipe(z.array(keyGrant)),
+});
+
+export interface JudgeSettings {
+  allowPrivate: boolean;
+  /** The variables that workspaces may use as keys, each with the URL under which it may be sent. */
+  keyGrants: { variable: string; url: string }[];
+}
+
+export function judgeSettings(env: Env): JudgeSettings {
+  const parsed = parseSettings(variables, env);
+  return { allowPrivate: parsed.ANDON_ALLOW_PRIVATE_ENDPOINTS, keyGrants: parsed.ANDON_EVALUATOR_KEYS };
+}
