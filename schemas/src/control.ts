@@ -1,7 +1,8 @@
 import type { AuditEvent, Resource } from './audit.js';
 import type { JsonObject } from './avro.js';
 import { commandRecord } from './commands.js';
-import type { NewCredential, TokenDigest } from './identity.js';
+import type { EvaluatorCommand } from './evaluators.js';
+import type { NewCredential, SignInCommand, TokenDigest } from './identity.js';
 import type { KillSwitchScope } from './killswitch.js';
 import type { Role } from './vocabulary.js';
 
@@ -35,6 +36,8 @@ export interface EnsureWorkspace {
   owner_email: string;
   owner_token: TokenDigest;
   api_key: TokenDigest;
+  /** A sign-in link for the owner, given along with the token. */
+  invitation?: NewCredential;
   restore: boolean;
 }
 
@@ -47,6 +50,13 @@ export interface RecordAudit {
 }
 
 export type ControlCommand =
-  PolicyCommand | KillSwitchCommand | ApiKeyCommand | MemberCommand | EnsureWorkspace | RecordAudit;
+  | PolicyCommand
+  | EvaluatorCommand
+  | KillSwitchCommand
+  | ApiKeyCommand
+  | MemberCommand
+  | SignInCommand
+  | EnsureWorkspace
+  | RecordAudit;
 
 export const controlCommandRecord = commandRecord<ControlCommand>('ControlCommand');

@@ -1,9 +1,9 @@
-import type { EvaluatorConfig } from './evaluators.js';
+import type { sharedEvaluator } from './evaluators.js';
 import type { KillSwitchScope } from './killswitch.js';
 import type { Policy } from './policy.js';
 
 /** For an evaluator that only the server can run, `spec` holds nothing but its type. */
-export type SharedEvaluator = Pick<EvaluatorConfig, 'name' | 'version' | 'spec'>;
+export type SharedEvaluator = ReturnType<typeof sharedEvaluator>;
 
 /** All that an SDK needs to decide in its own process. */
 export interface SdkConfig {

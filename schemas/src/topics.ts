@@ -8,6 +8,7 @@ import { decisionRecord } from './decisions.js';
 import { documentRecord } from './documents.js';
 import { killSwitchRecord } from './killswitch.js';
 import { decidedSpansRecord, traceDepthRecord } from './policy-state.js';
+import { remoteScoringRecord } from './remote-scoring.js';
 import { reviewCommandRecord, reviewContentRecord, reviewRecord } from './reviews.js';
 import { scoredPartRecord, tracePartRecord } from './traces.js';
 
@@ -39,6 +40,14 @@ const permanent = { cleanup: 'compact', retention: 'forever', partitions: 'one' 
 export const topics = {
   traces: topic('traces', tracePartRecord, 'workspace:trace', traffic, 'gateway', 'outside producers'),
   scores: topic('scores', scoredPartRecord, 'workspace:trace', traffic, 'evaluator'),
+  remoteScoring: topic('remote-scoring', remoteScoringRecord, 'workspace:trace', traffic, 'evaluator'),
+  awaitedScores: topic(
+    'awaited-scores',
+    remoteScoringRecord,
+    'partition:offset',
+    { ...traffic, cleanup: 'compact,delete' },
+    'evaluator',
+  ),
   decisions: topic('decisions', decisionRecord, 'workspace:trace', traffic, 'policy', 'hitl'),
   annotations: topic(
     'annotations',

@@ -105,6 +105,7 @@ export async function startStack(options: StackOptions = {}) {
   async function drained(stream: Stream): Promise<void> {
     const stages = {
       evaluator: topics.traces,
+      'remote-scorer': topics.remoteScoring,
       policy: topics.scores,
       hitl: topics.approvalCommands,
       control: topics.controlCommands,

@@ -3,9 +3,18 @@ import { missing } from '@andon/schemas/issues';
 import { createApiKey, revokeApiKey } from './api-keys.js';
 import type { Decision, Situation } from './change.js';
 import { addCredential, revokeCredential } from './credentials.js';
+import { removeEvaluator, saveEvaluator } from './evaluators.js';
 import { engage, release } from './killswitch.js';
 import { addMember, editMember, removeMember } from './members.js';
 import { archivePolicy, createPolicy, editPolicy } from './policies.js';
+import {
+  acceptInvitation,
+  changePassword,
+  endSession,
+  inviteMember,
+  startSession,
+  withdrawInvitation,
+} from './sign-in.js';
 import { ensureWorkspace } from './workspaces.js';
 
 type Deciders = {
@@ -17,6 +26,8 @@ const deciders: Deciders = {
   CreatePolicy: createPolicy,
   EditPolicy: editPolicy,
   ArchivePolicy: archivePolicy,
+  SaveEvaluator: saveEvaluator,
+  RemoveEvaluator: removeEvaluator,
   EngageKillSwitch: engage,
   ReleaseKillSwitch: release,
   CreateApiKey: createApiKey,
@@ -26,6 +37,12 @@ const deciders: Deciders = {
   RemoveMember: removeMember,
   AddCredential: addCredential,
   RevokeCredential: revokeCredential,
+  InviteMember: inviteMember,
+  WithdrawInvitation: withdrawInvitation,
+  AcceptInvitation: acceptInvitation,
+  StartSession: startSession,
+  EndSession: endSession,
+  ChangePassword: changePassword,
   RecordAudit: (_situation, { event, resource, data }) => ({ audit: [{ event, resource, data }] }),
 };
 

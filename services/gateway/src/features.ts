@@ -4,6 +4,7 @@ import { auditRoutes } from './audit/routes.js';
 import { checkRoutes } from './check/routes.js';
 import { configRoutes } from './config/routes.js';
 import { decisionRoutes } from './decisions/routes.js';
+import { evaluatorRoutes } from './evaluators/routes.js';
 import type { Routes } from './gateway.js';
 import { ingestRoutes } from './ingest/routes.js';
 import { killSwitchRoutes } from './killswitch/routes.js';
@@ -12,6 +13,7 @@ import { memberRoutes } from './members/routes.js';
 import { policyRoutes } from './policies/routes.js';
 import { holderRoutes } from './reviews/holder-routes.js';
 import { reviewRoutes } from './reviews/routes.js';
+import { scoringRoutes } from './scoring/routes.js';
 import { sessionRoutes } from './sessions/routes.js';
 import { traceRoutes } from './traces/routes.js';
 
@@ -19,6 +21,8 @@ export const features: Routes[] = [
   ingestRoutes,
   traceRoutes,
   policyRoutes,
+  evaluatorRoutes,
+  scoringRoutes,
   actionRoutes,
   reviewRoutes,
   decisionRoutes,

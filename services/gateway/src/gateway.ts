@@ -1,5 +1,6 @@
 import type { Commands, Directory, Workspaces } from '@andon/control-client';
 import type { Database } from '@andon/database';
+import type { Judges } from '@andon/judges';
 import type { ServiceContext } from '@andon/service';
 import type {
   FastifyBaseLogger,
@@ -21,6 +22,7 @@ export interface Gateway extends ServiceContext {
   commands: Commands;
   traces: TraceWriter;
   reviews: ReviewWatch;
+  judges: Judges;
   scorer: Scorer;
   database: Database;
   readModels: ReadModels;

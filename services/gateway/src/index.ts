@@ -1,5 +1,6 @@
 import { openCommands, openDirectory, openWorkspaces } from '@andon/control-client';
 import { openDatabase } from '@andon/database';
+import { openJudges } from '@andon/judges';
 import type { StartService } from '@andon/service';
 import { createApp } from './app.js';
 import { createTraceWriter } from './ingest/trace-writer.js';
@@ -9,6 +10,7 @@ import { createScorer } from './scoring/scorer.js';
 
 export const start: StartService = async (context) => {
   const { env, log, stream } = context;
+  const judges = openJudges(context);
   // The pool connects on first use, so the gateway starts, and the kill-switch works, without Postgres.
   const database = openDatabase(env, log);
   const [workspaces, directory, commands, reviews] = await Promise.all([
@@ -24,7 +26,8 @@ export const start: StartService = async (context) => {
     commands,
     reviews,
     traces: createTraceWriter(stream, workspaces),
-    scorer: createScorer(workspaces),
+    judges,
+    scorer: createScorer(workspaces, judges),
     database,
     readModels: createReadModels({ database, stream }),
   });
@@ -32,6 +35,7 @@ export const start: StartService = async (context) => {
     handleRequest: app.handleRequest,
     async stop() {
       await app.close();
+      judges.close();
       await database.close();
     },
   };

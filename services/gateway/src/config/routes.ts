@@ -1,5 +1,6 @@
 import { sha256 } from '@andon/audit-chain';
 import type { WorkspaceConfig } from '@andon/control-client';
+import { sharedEvaluator } from '@andon/schemas/evaluators';
 import { killSwitchScope } from '@andon/schemas/killswitch';
 import type { SdkConfig } from '@andon/schemas/sdk-config';
 import { z } from 'zod';
@@ -7,7 +8,6 @@ import type { Routes } from '../gateway.js';
 import { access, type Caller } from '../http/access.js';
 import { openEventStream } from '../http/event-stream.js';
 import { briefly } from '../http/freshness.js';
-import { sharedEvaluators } from './shared-evaluators.js';
 
 const configBody = z.object({
   workspace_id: z.string(),
@@ -32,7 +32,7 @@ function configFor({ workspaceId, project }: Caller, config: WorkspaceConfig): S
     killswitch_seq: config.killSwitchSeq,
     policies: config.policies.filter(({ scope }) => concerns(scope)),
     kill_switches: config.killSwitches.filter(concerns),
-    evaluators: sharedEvaluators(config),
+    evaluators: [...config.evaluators.values()].map(sharedEvaluator),
   };
 }
 
