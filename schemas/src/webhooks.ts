@@ -53,3 +53,6 @@ export type WebhookCommand =
 /** The body of a webhook request, in the shape that Standard Webhooks recommends. */
 export const webhookPayload = (type: string, timeMs: number, data: object): string =>
   JSON.stringify({ type, timestamp: new Date(timeMs).toISOString(), data });
+
+/** Whom a workspace's signing secrets are sealed for. */
+export const secretOwner = (workspaceId: string): string => `webhook:${workspaceId}`;

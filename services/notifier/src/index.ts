@@ -1,0 +1,27 @@
+import { openWorkspaces } from '@andon/control-client';
+import type { StartService } from '@andon/service';
+import { allowedRanges, systemResolver } from '@andon/webhook-targets';
+import { startAnnouncing } from './announcing/processors.js';
+import { emailChannel } from './email/channel.js';
+import { Courier } from './outbox/courier.js';
+import { outboxProcessor } from './outbox/processor.js';
+import { notifierSettings } from './settings.js';
+import { webhookChannel } from './webhooks/channel.js';
+
+export const start: StartService = async (context) => {
+  const { env, log, stream } = context;
+  const settings = notifierSettings(env);
+  const guard = { allowed: allowedRanges(env), resolve: systemResolver };
+  if (!settings.smtpUrl) log.warn('ANDON_SMTP_URL is not set, so kill-switch emails wait until it is.');
+  const workspaces = await openWorkspaces(stream);
+  const channels = {
+    email: emailChannel(settings),
+    webhook: webhookChannel({ env, workspaces, guard, retryDelaysMs: settings.webhookRetryDelaysMs }),
+  };
+  const courier = new Courier(channels, context);
+  await Promise.all([
+    stream.process(outboxProcessor({ channels, courier, workspaces }, context)),
+    startAnnouncing(stream, workspaces, settings.publicUrl),
+  ]);
+  return { drain: () => courier.drain() };
+};
