@@ -1,14 +1,24 @@
 import { openWorkspaces } from '@andon/control-client';
+import { openJudges } from '@andon/judges';
 import { workspaceIdPattern } from '@andon/schemas/identity';
+import type { RemoteScoring } from '@andon/schemas/remote-scoring';
 import { topics } from '@andon/schemas/topics';
 import { traceKey } from '@andon/schemas/traces';
 import type { StartService } from '@andon/service';
 import { outgoing } from '@andon/stream';
+import { withRemoteScores } from './remote-scores.js';
 import { scorePart } from './score-part.js';
+import { openWaitingRoom } from './waiting-room.js';
 
-export const start: StartService = async ({ stream }) => {
+/** How long a judge's answer may lie before it is published. Each tick also costs an idle partition a fetch. */
+const releaseEveryMs = 250;
+
+export const start: StartService = async (context) => {
+  const { stream, log } = context;
+  const judges = openJudges(context);
   const workspaces = await openWorkspaces(stream);
-  await stream.process({
+
+  const local = stream.process({
     name: 'evaluator',
     input: topics.traces,
     open: () => ({
@@ -19,11 +29,32 @@ export const start: StartService = async ({ stream }) => {
           effects.deadLetter(record, 'A trace part needs a trace_id and a well-formed workspace_id.');
           return;
         }
-        const scored = scorePart(record.value, workspaces.get(workspace_id).policySet, record.timestampMs);
+        const request = scorePart(record.value, workspaces.get(workspace_id), record.timestampMs);
         // Keyed afresh, so that an outside producer's key cannot split a trace between policy partitions.
-        effects.emit(outgoing(topics.scores, traceKey(workspace_id, trace_id), scored));
+        const key = traceKey(workspace_id, trace_id);
+        if (request.wanted.length > 0) effects.emit(outgoing(topics.remoteScoring, key, request));
+        else effects.emit(outgoing(topics.scores, key, request.scored));
       },
     }),
   });
-  return {};
+
+  const complete = (request: RemoteScoring, signal: AbortSignal) =>
+    withRemoteScores({ workspaces, judges }, request, signal).catch((err) => {
+      log.error({ err }, 'Passed a part on without its remote scores');
+      return request.scored;
+    });
+
+  const remote = stream.process({
+    name: 'remote-scorer',
+    input: topics.remoteScoring,
+    stores: [{ topic: topics.awaitedScores }],
+    tickMs: releaseEveryMs,
+    open: (partition) => ({
+      prepare: (records) => workspaces.reach(records.map(({ value }) => value.scored.part)),
+      ...openWaitingRoom(partition, complete),
+    }),
+  });
+
+  await Promise.all([local, remote]);
+  return { stop: async () => judges.close() };
 };

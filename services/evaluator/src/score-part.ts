@@ -1,26 +1,45 @@
-import { anyInScope, errorTypeOf, type PolicySet, type Subject, subjectsOf } from '@andon/engine';
-import { builtInEvaluators } from '@andon/evaluators';
-import type { Score, ScoredPart, TracePart } from '@andon/schemas/traces';
+import {
+  anyInScope,
+  errorTypeOf,
+  neededScores,
+  type PolicySet,
+  type Subject,
+  subjectsOf,
+} from '@andon/engine';
+import { type Suite, scoreWith } from '@andon/evaluators';
+import type { RemoteScoring } from '@andon/schemas/remote-scoring';
+import type { Score, TracePart } from '@andon/schemas/traces';
+
+interface Rules {
+  policySet: PolicySet;
+  suite: Suite;
+}
 
 const plain = { reason: null, error: null, findings: [] };
 
 /** Scores that the sender supplied or that an inline decision used stand; the rest are computed. */
-function scoresOf(part: TracePart, subject: Subject): Score[] {
+function localScores(part: TracePart, subject: Subject, suite: Suite, needed: readonly string[]): Score[] {
   const span = subject.decided_inline ? part.spans.find(({ id }) => id === subject.span_id) : undefined;
   const inline = span?.decisions.find(({ boundary }) => boundary === subject.boundary)?.scores ?? [];
   const scores = new Map<string, Score>(inline.map((score) => [score.name, score]));
   for (const [name, value] of Object.entries(subject.scores)) {
     if (!scores.has(name)) scores.set(name, { name, value, version: 'supplied', ...plain });
   }
-  for (const { name, version, evaluate } of builtInEvaluators.values()) {
-    if (scores.has(name)) continue;
-    const { score, findings, reason = null } = evaluate(subject);
-    if (score !== null) scores.set(name, { name, value: score, version, reason, error: null, findings });
+  for (const name of new Set([...suite.always, ...needed])) {
+    const evaluator = suite.local.get(name);
+    if (!evaluator || scores.has(name)) continue;
+    const score = scoreWith(evaluator, subject);
+    if (score.value !== null || score.error !== null) scores.set(name, score);
   }
   return [...scores.values()];
 }
 
-export function scorePart(received: TracePart, policies: PolicySet, recordTimeMs: number): ScoredPart {
+/** Computes what can be computed here, and lists what policies need from remote evaluators. */
+export function scorePart(
+  received: TracePart,
+  { policySet, suite }: Rules,
+  recordTimeMs: number,
+): RemoteScoring {
   const part = {
     ...received,
     received_ms: received.received_ms ?? recordTimeMs,
@@ -29,14 +48,15 @@ export function scorePart(received: TracePart, policies: PolicySet, recordTimeMs
   };
   // Prompts are long and repeat the conversation, so they are scored only where a policy looks at them.
   const subjects = subjectsOf(part).filter(
-    (subject) => subject.boundary !== 'input' || anyInScope(policies, subject),
+    (subject) => subject.boundary !== 'input' || anyInScope(policySet, subject),
   );
-  return {
-    part,
-    score_sets: subjects.map((subject) => ({
-      span_id: subject.span_id,
-      boundary: subject.boundary,
-      scores: scoresOf(part, subject),
-    })),
-  };
+  const wanted: RemoteScoring['wanted'] = [];
+  const score_sets = subjects.map((subject, set) => {
+    // A span that was decided inline is not decided again, so no policy is waiting for its scores.
+    const needed = subject.decided_inline ? [] : neededScores(policySet, subject);
+    for (const name of needed) if (suite.remote.has(name)) wanted.push({ set, name });
+    const { span_id, boundary } = subject;
+    return { span_id, boundary, scores: localScores(part, subject, suite, needed) };
+  });
+  return { scored: { part, score_sets }, wanted };
 }

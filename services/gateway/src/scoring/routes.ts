@@ -16,7 +16,7 @@ export const scoringRoutes: Routes = (app, { workspaces, scorer }) => {
     '/v1/score',
     {
       config: { access: access.senders },
-      bodyLimit: 8 * mebibyte,
+      bodyLimit: 24 * mebibyte,
       schema: {
         summary: 'Score a text without deciding or storing anything',
         description: 'A failure is recorded in its score. A name that nothing computes is left out.',
@@ -26,9 +26,9 @@ export const scoringRoutes: Routes = (app, { workspaces, scorer }) => {
       },
     },
     async ({ caller: { workspaceId }, body: { names, trace_id, ...input } }) => {
-      const { suite } = workspaces.get(workspaceId);
+      const { suite, evaluators } = workspaces.get(workspaceId);
       // The caller may have heard of a new evaluator from another copy of the gateway.
-      if (names.some((name) => !suite.local.has(name) && !suite.remote.has(name))) {
+      if (names.some((name) => !suite.local.has(name) && !evaluators.has(name))) {
         await briefly(workspaces.catchUp());
       }
       const subject = { ...input, trace_id: trace_id ?? randomUUID() };
