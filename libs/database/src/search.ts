@@ -23,7 +23,7 @@ export type FacetName = 'project' | 'environment' | 'model' | 'session' | 'error
 /** One index over all facets costs a write less than one index for each. */
 export const facet = (name: FacetName, value: string): string => storableKey(`${name}:${value}`);
 
-const bandsPerUnit = 20;
+export const bandsPerUnit = 20;
 const bandOf = (score: number) => Math.min(bandsPerUnit, Math.max(0, Math.floor(score * bandsPerUnit)));
 const bandName = (name: string, band: number) => storableKey(`${name}:${band}`);
 

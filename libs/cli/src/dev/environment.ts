@@ -13,6 +13,11 @@ export function serviceEnvironment(
   return {
     ...Object.fromEntries(Object.entries(userEnv).filter(([name]) => !outsideSetting.test(name))),
     ANDON_PARTITIONS: userEnv.ANDON_PARTITIONS || '2',
+    // On a developer's machine, local models and the usual provider keys should just work.
+    ANDON_EVALUATOR_ALLOW_PRIVATE: userEnv.ANDON_EVALUATOR_ALLOW_PRIVATE || 'true',
+    ANDON_EVALUATOR_KEYS:
+      userEnv.ANDON_EVALUATOR_KEYS ||
+      'OPENAI_API_KEY=https://api.openai.com,ANTHROPIC_API_KEY=https://api.anthropic.com',
     ANDON_KAFKA_BROKERS: stack.brokers.join(','),
     ANDON_SCHEMA_REGISTRY_URL: stack.schemaRegistryUrl,
     ANDON_DATABASE_URL: stack.databaseUrl,

@@ -1,3 +1,15 @@
+/** Counts of another table's rows. Room is left in each page, so that an update touches no index. */
+const counts = (table: string, keys: string[]) => `
+create table if not exists ${table} (
+  workspace_id text collate "C" not null,
+  step_ms integer not null,
+  time_ms bigint not null,
+  ${['project', 'environment', ...keys].map((key) => `${key} text collate "C" not null`).join(', ')},
+  count bigint not null,
+  primary key (workspace_id, step_ms, time_ms, project, environment, ${keys.join(', ')})
+) with (fillfactor = 70);
+create index if not exists ${table}_by_age on ${table} (time_ms);`;
+
 /**
  * Documents are `json`, which keeps NUL and lone surrogates where `jsonb` refuses them, so SQL never looks inside
  * one: whatever a query filters by has a column. Keys sort by bytes, which is quick and the same on every server.
@@ -15,6 +27,10 @@ create table if not exists traces (
   workspace_id text collate "C" not null,
   id text collate "C" not null,
   time_ms bigint not null,
+  project text collate "C" not null,
+  environment text collate "C" not null,
+  span_count integer not null,
+  failed boolean not null,
   facets text[] collate "C" not null,
   words tsvector not null,
   summary json not null,
@@ -24,6 +40,7 @@ create table if not exists traces (
 create index if not exists traces_by_time on traces (workspace_id, time_ms, id);
 create index if not exists traces_by_age on traces (time_ms);
 create index if not exists traces_by_content on traces using gin (facets, words);
+${counts('trace_counts', ['measure'])}
 
 create table if not exists spans (
   workspace_id text collate "C" not null,
@@ -40,6 +57,8 @@ create table if not exists scores (
   span_id text collate "C" not null,
   boundary text collate "C" not null,
   time_ms bigint not null,
+  project text collate "C" not null,
+  environment text collate "C" not null,
   bands text[] collate "C" not null,
   numbers jsonb not null,
   details json not null,
@@ -48,6 +67,7 @@ create table if not exists scores (
 comment on column scores.span_id is 'Empty for the scores of the trace''s own input and output.';
 create index if not exists scores_by_age on scores (time_ms);
 create index if not exists scores_by_band on scores using gin (bands);
+${counts('score_counts', ['band'])}
 
 create table if not exists evaluations (
   workspace_id text collate "C" not null,
@@ -81,11 +101,30 @@ create index if not exists actions_by_policy on actions (workspace_id, policy_id
 create index if not exists actions_by_type on actions (workspace_id, type, time_ms);
 create index if not exists actions_by_age on actions (time_ms);
 
+create table if not exists firings (
+  workspace_id text collate "C" not null,
+  trace_id text collate "C" not null,
+  id text collate "C" not null,
+  time_ms bigint not null,
+  project text collate "C" not null,
+  environment text collate "C" not null,
+  policy_id text collate "C" not null,
+  type text collate "C" not null,
+  effect text collate "C" not null,
+  escalation_reason text collate "C" not null,
+  primary key (workspace_id, trace_id, id)
+);
+comment on table firings is 'A narrow row for each action and each dry run, to count and to find traces by.';
+create index if not exists firings_by_policy on firings (workspace_id, policy_id, time_ms);
+create index if not exists firings_by_age on firings (time_ms);
+${counts('firing_counts', ['policy_id', 'type', 'effect', 'escalation_reason'])}
+
 create table if not exists reviews (
   workspace_id text collate "C" not null,
   id text collate "C" not null,
   trace_id text collate "C" not null,
   project text collate "C",
+  environment text collate "C",
   policy_id text collate "C",
   queue text collate "C" not null,
   escalation_reason text collate "C" not null,

@@ -8,6 +8,7 @@ export const queueFilters = z.object({
   queue: keySchema.optional(),
   reason: z.enum(escalationReasons).optional(),
   project: keySchema.optional(),
+  environment: keySchema.optional(),
 });
 
 export const queuePosition = z.tuple([z.int(), keySchema]);
@@ -29,7 +30,7 @@ interface Selection extends z.output<typeof queueFilters> {
 export function selectQueue(
   database: Queryable,
   workspaceId: string,
-  { queue, reason, project, after, limit }: Selection,
+  { queue, reason, project, environment, after, limit }: Selection,
 ): Promise<QueueRow[]> {
   const parameters = new Parameters();
   const pending = `workspace_id = ${parameters.add(workspaceId)} and status = 'pending_approval'`;
@@ -38,6 +39,7 @@ export function selectQueue(
     queue !== undefined && `queue = ${parameters.add(queue)}`,
     reason && `escalation_reason = ${parameters.add(reason)}`,
     project !== undefined && `project = ${parameters.add(project)}`,
+    environment !== undefined && `environment = ${parameters.add(environment)}`,
   );
   return database.query(
     `select opened_ms, id, body as review,

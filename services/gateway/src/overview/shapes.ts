@@ -1,13 +1,10 @@
+import { effects } from '@andon/schemas/effects';
 import { actionTypes, escalationReasons } from '@andon/schemas/vocabulary';
 import { z } from 'zod';
 
 const count = z.int();
 const time = z.string().meta({ format: 'date-time' });
 const countsBy = <const Name extends string>(names: readonly Name[]) => z.record(z.enum(names), count);
-
-/** What came of a policy that was due to act. `requested` came after the response had left, and stopped nothing. */
-export const effects = ['applied', 'requested', 'shadow', 'dry_run'] as const;
-export type Effect = (typeof effects)[number];
 
 const figures = z.object({
   traces: count,

@@ -25,7 +25,8 @@ const outageWaitMs = 200;
 const leastFresh = (...states: Freshness[]): Freshness =>
   states.find((state) => state === 'behind') ?? states.find((state) => state === 'unknown') ?? 'current';
 
-function within<Value>(timeoutMs: number, work: Promise<Value>): Promise<Value | undefined> {
+/** Gives nothing if `work` fails or takes too long. */
+export function within<Value>(timeoutMs: number, work: Promise<Value>): Promise<Value | undefined> {
   return new Promise((resolve) => {
     const timer = setTimeout(resolve, timeoutMs, undefined);
     work.then(resolve, () => resolve(undefined)).finally(() => clearTimeout(timer));

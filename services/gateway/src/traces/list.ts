@@ -9,7 +9,8 @@ import {
   type TraceSummary,
   wordsOf,
 } from '@andon/database';
-import { actionTypes } from '@andon/schemas/vocabulary';
+import { effects } from '@andon/schemas/effects';
+import { actionTypes, escalationReasons, reviewStatuses } from '@andon/schemas/vocabulary';
 import { z } from 'zod';
 import { keySchema } from '../read-models/pages.js';
 import { periodFields } from '../read-models/time.js';
@@ -31,9 +32,14 @@ export const traceFilters = z.object({
     .enum(actionTypes)
     .optional()
     .describe('An action of this type fired; with `policy_id`, of that policy.'),
+  fired: z.stringbool().optional().describe('Whether any action fired; with `policy_id`, of that policy.'),
+  effect: z.enum(effects).optional().describe('A policy fired or ran dry with this effect.'),
+  escalation_reason: z.enum(escalationReasons).optional().describe('It was escalated for this reason.'),
+  review_status: z.enum(reviewStatuses).optional().describe('It has a review in this state.'),
   policy_id: keySchema.optional().describe('This policy matched, in whichever mode.'),
   score: z.string().optional().describe('The name of a score that the trace or one of its spans has.'),
   score_min: z.coerce.number().optional().describe('Inclusive. Needs `score`.'),
+  score_below: z.coerce.number().optional().describe('Exclusive. Needs `score`.'),
   score_max: z.coerce.number().optional().describe('Inclusive. Needs `score`.'),
 });
 type TraceFilters = z.output<typeof traceFilters>;
@@ -70,27 +76,47 @@ function searchCondition(text: string, parameters: Parameters): string {
   return `(${isId} or words @@ ${parameters.add(words.join(' & ') + prefix)}::tsquery)`;
 }
 
-function scoreCondition(
-  name: string,
-  { score_min, score_max }: TraceFilters,
-  parameters: Parameters,
-): string {
-  const [min, max] = [score_min ?? -Number.MAX_VALUE, score_max ?? Number.MAX_VALUE];
-  return `exists (
-    select from scores where ${ofTrace} and bands && ${parameters.add(scoreBandsBetween(name, min, max))}
-      and (numbers ->> ${parameters.add(storableKey(name))})::float8
-          between ${parameters.add(min)} and ${parameters.add(max)})`;
+const inPeriod = ({ from, to }: TraceFilters, parameters: Parameters): string =>
+  allOf(
+    from !== undefined && `time_ms >= ${parameters.add(from)}`,
+    to !== undefined && `time_ms <= ${parameters.add(to)}`,
+  );
+
+function scoreCondition(name: string, filters: TraceFilters, parameters: Parameters): string {
+  const {
+    score_min: min = -Number.MAX_VALUE,
+    score_max: max = Number.MAX_VALUE,
+    score_below: below,
+  } = filters;
+  const bands = scoreBandsBetween(name, min, Math.min(max, below ?? max));
+  const value = `(numbers ->> ${parameters.add(storableKey(name))})::float8`;
+  return `exists (select from scores where ${allOf(
+    ofTrace,
+    inPeriod(filters, parameters),
+    `bands && ${parameters.add(bands)}`,
+    `${value} between ${parameters.add(min)} and ${parameters.add(max)}`,
+    below !== undefined && `${value} < ${parameters.add(below)}`,
+  )})`;
 }
 
-function decisionCondition({ action_type, policy_id }: TraceFilters, parameters: Parameters) {
-  if (action_type) {
-    const ofPolicy = policy_id !== undefined && `policy_id = ${parameters.add(policy_id)}`;
-    return `exists (select from actions where ${allOf(ofTrace, `type = ${parameters.add(action_type)}`, ofPolicy)})`;
-  }
-  if (policy_id === undefined) return undefined;
-  return `exists (select from evaluations where ${ofTrace}
-    and matched_policy_ids <> '{}' and matched_policy_ids @> ${parameters.add([policy_id])})`;
+const asksForFiring = ({ fired, action_type, effect, escalation_reason }: TraceFilters): boolean =>
+  Boolean(fired || action_type || effect || escalation_reason);
+
+function firingCondition(filters: TraceFilters, parameters: Parameters): string {
+  const { action_type, effect, escalation_reason, policy_id } = filters;
+  return `exists (select from firings where ${allOf(
+    ofTrace,
+    inPeriod(filters, parameters),
+    effect ? `effect = ${parameters.add(effect)}` : `effect <> 'dry_run'`,
+    action_type && `type = ${parameters.add(action_type)}`,
+    escalation_reason && `escalation_reason = ${parameters.add(escalation_reason)}`,
+    policy_id !== undefined && `policy_id = ${parameters.add(policy_id)}`,
+  )})`;
 }
+
+const matchCondition = (policyId: string, parameters: Parameters): string =>
+  `exists (select from evaluations where ${ofTrace}
+     and matched_policy_ids <> '{}' and matched_policy_ids @> ${parameters.add([policyId])})`;
 
 /** Newest first, by when a trace's first part was received. */
 export function selectTraces(
@@ -98,19 +124,26 @@ export function selectTraces(
   workspaceId: string,
   filters: TraceFilters & { after?: z.output<typeof tracePosition>; limit: number },
 ): Promise<TraceListRow[]> {
-  const { from, to, q, error, score, after, limit } = filters;
+  const { to, q, error, score, fired, policy_id, review_status, after, limit } = filters;
   const parameters = new Parameters();
   const facets = facetsOf(filters);
+  const byFiring = asksForFiring(filters);
+  // A firing or a score is counted at its own time, which can be later than its trace's.
+  const period = byFiring || score !== undefined ? { to } : filters;
   const wanted = allOf(
     `workspace_id = ${parameters.add(workspaceId)}`,
-    from !== undefined && `time_ms >= ${parameters.add(from)}`,
-    to !== undefined && `time_ms <= ${parameters.add(to)}`,
+    inPeriod(period, parameters),
     after && `(time_ms, id) < (${after.map((part) => parameters.add(part))})`,
     facets.length > 0 && `facets @> ${parameters.add(facets)}`,
     error === false && `not facets @> ${parameters.add([facet('error', '')])}`,
     q && searchCondition(q, parameters),
     score !== undefined && scoreCondition(score, filters, parameters),
-    decisionCondition(filters, parameters),
+    byFiring
+      ? firingCondition(filters, parameters)
+      : policy_id !== undefined && matchCondition(policy_id, parameters),
+    fired === false && `not ${firingCondition({ policy_id }, parameters)}`,
+    review_status &&
+      `exists (select from reviews where ${ofTrace} and status = ${parameters.add(review_status)})`,
   );
   return database.query(
     `select id, time_ms, summary, fired.* from (

@@ -16,10 +16,11 @@ const tags = ['Traces'];
 const traceListQuery = listQuery
   .extend(traceFilters.shape)
   .refine(
-    ({ score, score_min, score_max }) => score !== undefined || (score_min ?? score_max) === undefined,
+    ({ score, score_min, score_max, score_below }) =>
+      score !== undefined || (score_min ?? score_max ?? score_below) === undefined,
     {
       path: ['score'],
-      error: 'must name the score that score_min and score_max bound',
+      error: 'must name the score that score_min, score_max and score_below bound',
     },
   );
 

@@ -4,7 +4,9 @@ import { topics } from '@andon/schemas/topics';
 import type { Incoming } from '@andon/stream';
 import { bulkInsert } from '../writing/bulk.js';
 import { arrayCell, compositeKey, keyCell, timeOfRecord } from '../writing/cells.js';
-import { feed, type Projection, pruneByTime, withoutTombstones } from './projection.js';
+import { firingTally } from '../writing/tallies.js';
+import { writeFirings } from './firings.js';
+import { feed, type Projection, pruneByTime, pruneCounted, withoutTombstones } from './projection.js';
 
 interface EvaluationGroup {
   workspaceId: string;
@@ -66,14 +68,15 @@ function groupEvaluations(records: Incoming<DecisionRecord>[]): EvaluationGroup[
 /** Review outcomes are passed over: the reviews projection has them, and keeps them for longer. */
 export const decisions: Projection = {
   name: 'decisions',
-  tables: ['evaluations', 'actions'],
+  tables: ['evaluations', 'actions', 'firings', 'firing_counts'],
   feeds: [
     feed(topics.decisions, async (records, { database }) => {
       const events = (event: DecisionRecord['event']) =>
         withoutTombstones(records).filter(({ value }) => value.event === event);
       await appendEvaluations(database, groupEvaluations(events('policy_evaluation')));
       await insertActions(database, events('action'));
+      await writeFirings(database, withoutTombstones(records));
     }),
   ],
-  pruners: [pruneByTime('evaluations'), pruneByTime('actions')],
+  pruners: [pruneByTime('evaluations'), pruneByTime('actions'), ...pruneCounted('firings', firingTally)],
 };

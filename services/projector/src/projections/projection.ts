@@ -3,6 +3,7 @@ import type { Topic } from '@andon/schemas/topics';
 import type { Logger } from '@andon/service';
 import type { Incoming } from '@andon/stream';
 import type { Counters } from '../counters.js';
+import { counted, type Tally } from '../writing/tallies.js';
 
 export interface WriteContext {
   /** Inside the batch's transaction. */
@@ -38,14 +39,23 @@ export const lastByKey = <Value>(records: Incoming<Value>[]): Incoming<Value>[] 
   ...new Map(records.map((record) => [record.key, record])).values(),
 ];
 
-export const pruneByTime =
-  (table: string): Pruner =>
-  async (database, cutoffMs, limit) => {
-    const deleted = await database.query(
-      `delete from ${table} where ctid = any (array(
-         select ctid from ${table} where time_ms < $1 order by time_ms limit $2 for update skip locked
-       )) returning 1`,
-      [cutoffMs, limit],
-    );
-    return deleted.length;
-  };
+export const deleteExpired = (table: string, condition = 'true'): string =>
+  `delete from ${table} where ctid = any (array(
+     select ctid from ${table} where time_ms < $1 and ${condition} order by time_ms limit $2 for update skip locked
+   ))`;
+
+/** `sql` takes the cut-off and the limit, and returns a row for each thing deleted. */
+export const pruner =
+  (sql: string): Pruner =>
+  async (database, cutoffMs, limit) =>
+    (await database.query(sql, [cutoffMs, limit])).length;
+
+export const pruneByTime = (table: string): Pruner => pruner(`${deleteExpired(table)} returning 1`);
+
+export const pruneEmptyCounts = ({ table }: Tally): Pruner =>
+  pruner(`${deleteExpired(table, 'count = 0')} returning 1`);
+
+export const pruneCounted = (table: string, tally: Tally): Pruner[] => [
+  pruner(`${counted(tally, deleteExpired(table), '-1')} select 1 from changed`),
+  pruneEmptyCounts(tally),
+];

@@ -10,6 +10,7 @@ const upsertReviews = bulkUpsert<Incoming<Review>>('reviews', ['workspace_id', '
   id: ['text', ({ value }) => keyCell(value.id)],
   trace_id: ['text', ({ value }) => keyCell(value.trace_id)],
   project: ['text', ({ value }) => keyCell(value.project)],
+  environment: ['text', ({ value }) => keyCell(value.environment)],
   policy_id: ['text', ({ value }) => keyCell(value.policy_id)],
   queue: ['text', ({ value }) => keyCell(value.queue)],
   escalation_reason: ['text', ({ value }) => keyCell(value.escalation_reason)],

@@ -3,19 +3,26 @@ import type { TracePart } from '@andon/schemas/traces';
 import type { Incoming } from '@andon/stream';
 import { bulkInsert, bulkUpsert, type Columns } from '../writing/bulk.js';
 import { arrayCell, compositeKey, timeOfRecord } from '../writing/cells.js';
+import { talliedColumns, traceTally } from '../writing/tallies.js';
 import { MergedTrace, type StoredSpan, type StoredTrace } from './merged-trace.js';
+import { type CountedTrace, countedOf, writeCounts } from './write-counts.js';
 
 interface TraceKey {
   workspaceId: string;
   id: string;
 }
 
-type TraceRow = TraceKey & { trace: MergedTrace; summary: TraceSummary };
+type TraceRow = TraceKey & { trace: MergedTrace; summary: TraceSummary; counted: CountedTrace };
+type LockedTrace = StoredTrace & { counted: CountedTrace };
 
 const traceColumns: Columns<TraceRow> = {
   workspace_id: ['text', (row) => row.workspaceId],
   id: ['text', (row) => row.id],
   time_ms: ['bigint', ({ trace }) => trace.timeMs],
+  project: ['text', ({ counted }) => counted.project],
+  environment: ['text', ({ counted }) => counted.environment],
+  span_count: ['integer', ({ counted }) => counted.span_count],
+  failed: ['boolean', ({ counted }) => counted.failed],
   facets: ['text[]', ({ trace, summary }) => arrayCell(trace.facets(summary))],
   words: ['tsvector', ({ trace }) => trace.words().join(' ')],
   summary: ['json', ({ summary }) => JSON.stringify(summary)],
@@ -37,13 +44,14 @@ const replaceTraces = bulkUpsert('traces', ['workspace_id', 'id'], traceColumns)
 const upsertSpans = bulkUpsert('spans', ['workspace_id', 'trace_id', 'id'], spanColumns);
 
 /** Locks and reads those of the traces that exist. Lateral joins keep to the index whatever the statistics say. */
-async function lockStored(database: Queryable, keys: TraceKey[]): Promise<Map<string, StoredTrace>> {
+async function lockStored(database: Queryable, keys: TraceKey[]): Promise<Map<string, LockedTrace>> {
   const wanted = 'unnest($1::text[], $2::text[]) as wanted (workspace_id, id)';
   const columnsOf = (rows: TraceKey[]) => [rows.map((row) => row.workspaceId), rows.map((row) => row.id)];
-  const rows = await database.query<TraceKey & Omit<StoredTrace, 'outlines'>>(
+  const rows = await database.query<TraceKey & Omit<LockedTrace, 'outlines'>>(
     `select wanted.workspace_id as "workspaceId", wanted.id, stored.* from ${wanted}, lateral (
-       select time_ms, stated, to_json(tsvector_to_array(words)) as words from traces
-       where workspace_id = wanted.workspace_id and id = wanted.id for update
+       select time_ms, stated, to_json(tsvector_to_array(words)) as words,
+              (select to_json(counted) from (select ${talliedColumns(traceTally)}) counted) as counted
+       from traces where workspace_id = wanted.workspace_id and id = wanted.id for update
      ) stored`,
     columnsOf(keys),
   );
@@ -78,14 +86,20 @@ export async function writeParts(database: Queryable, records: Incoming<TracePar
     const trace = new MergedTrace(stored.get(key));
     for (const { value, timestampMs } of records)
       trace.add(value, timeOfRecord(value.received_ms, timestampMs));
-    (stored.has(key) ? changed : created).push({ workspaceId, id, trace, summary: trace.summary() });
+    const summary = trace.summary();
+    const counted = countedOf(workspaceId, trace.timeMs, summary);
+    (stored.has(key) ? changed : created).push({ workspaceId, id, trace, summary, counted });
   }
   await insertTraces(database, created);
   await replaceTraces(database, changed);
+  const written = [...created, ...changed];
   await upsertSpans(
     database,
-    [...created, ...changed].flatMap((key) =>
-      [...key.trace.changedSpans.values()].map((span) => ({ key, span })),
-    ),
+    written.flatMap((key) => [...key.trace.changedSpans.values()].map((span) => ({ key, span }))),
+  );
+  await writeCounts(
+    database,
+    [...stored.values()].map(({ counted }) => counted),
+    written.map(({ counted }) => counted),
   );
 }

@@ -22,7 +22,9 @@ const metrics = new Registry();
 const counters = createCounters(metrics);
 
 async function empty() {
-  await database.query('truncate projection_offsets, traces, spans, evaluations, audit_entries');
+  await database.query(
+    'truncate projection_offsets, traces, spans, trace_counts, evaluations, audit_entries',
+  );
   metrics.resetMetrics();
 }
 

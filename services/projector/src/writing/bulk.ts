@@ -1,4 +1,5 @@
 import type { Queryable } from '@andon/database';
+import { counted, type Tally } from './tallies.js';
 
 /** A value in Postgres's text form. */
 export type Cell = string | number | boolean | null;
@@ -23,14 +24,17 @@ function binaryTextArray(cells: Cell[]): Buffer {
   return buffer;
 }
 
-/** Makes a function that writes any number of rows in one statement. */
-export function bulkInsert<Row>(table: string, columns: Columns<Row>, onConflict = '') {
+function insertSql<Row>(table: string, columns: Columns<Row>, onConflict: string): string {
   const entries = Object.entries(columns);
   const names = Object.keys(columns).join(', ');
-  const sql = `insert into ${table} (${names})
+  return `insert into ${table} (${names})
     select ${entries.map(([name, [type]]) => `${name}::${type}`).join(', ')}
     from unnest(${entries.map((_, at) => `$${at + 1}::text[]`).join(', ')}) as incoming (${names})
     ${onConflict}`;
+}
+
+function writerOf<Row>(sql: string, columns: Columns<Row>) {
+  const entries = Object.entries(columns);
   return async (database: Queryable, rows: Row[]): Promise<void> => {
     if (rows.length === 0) return;
     await database.query(
@@ -39,6 +43,14 @@ export function bulkInsert<Row>(table: string, columns: Columns<Row>, onConflict
     );
   };
 }
+
+/** Makes a function that writes any number of rows in one statement. */
+export const bulkInsert = <Row>(table: string, columns: Columns<Row>, onConflict = '') =>
+  writerOf(insertSql(table, columns, onConflict), columns);
+
+/** Like `bulkInsert`, but a row whose key is taken is left out, and the others are counted. */
+export const bulkInsertCounted = <Row>(table: string, tally: Tally, columns: Columns<Row>) =>
+  writerOf(`${counted(tally, insertSql(table, columns, 'on conflict do nothing'), '1')} select`, columns);
 
 /** Like `bulkInsert`, but a row replaces the one with the same key. */
 export function bulkUpsert<Row>(table: string, key: string[], columns: Columns<Row>) {
