@@ -7,12 +7,17 @@ const outsideSetting = /^(ANDON_(KAFKA_|SCHEMA_REGISTRY_|DATABASE_|REPLICATION_)
 /** The services' variables: the user's own, with everything that locates the stack replaced. */
 export function serviceEnvironment(
   userEnv: Env,
-  stack: Pick<EmbeddedStack, 'brokers' | 'schemaRegistryUrl' | 'databaseUrl'>,
+  stack: Pick<EmbeddedStack, 'brokers' | 'schemaRegistryUrl' | 'databaseUrl'> & {
+    url: string;
+    mailUrl: string;
+  },
   secret: string,
 ): Env {
   return {
     ...Object.fromEntries(Object.entries(userEnv).filter(([name]) => !outsideSetting.test(name))),
     ANDON_PARTITIONS: userEnv.ANDON_PARTITIONS || '2',
+    ANDON_PUBLIC_URL: userEnv.ANDON_PUBLIC_URL || stack.url,
+    ANDON_SMTP_URL: userEnv.ANDON_SMTP_URL || stack.mailUrl,
     // On a developer's machine, local models and the usual provider keys should just work.
     ANDON_EVALUATOR_ALLOW_PRIVATE: userEnv.ANDON_EVALUATOR_ALLOW_PRIVATE || 'true',
     ANDON_EVALUATOR_KEYS:

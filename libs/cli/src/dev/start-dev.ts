@@ -6,6 +6,7 @@ import {
   keepRunning,
   loopback,
   type ServerProcess,
+  startMailReceiver,
   startStack,
   together,
   unlessAborted,
@@ -80,9 +81,12 @@ async function bringUp(
     onLaunch: () => reporter.step('Starting Kafka and Postgres'),
   });
   undos.push(stack.stop);
+  const mail = await startMailReceiver(join(dataDir, 'mail'));
+  undos.push(mail.stop);
 
   reporter.step('Starting the services');
-  const env = serviceEnvironment(process.env, stack, secret);
+  const url = `http://${loopback}:${port}`;
+  const env = serviceEnvironment(process.env, { ...stack, url, mailUrl: mail.url }, secret);
   const firstOwner = { workspace: 'default', ownerEmail, ownerToken: owner_token, apiKey: api_key };
   await unlessAborted(initialise({ ...env, ANDON_LOG_LEVEL: 'error' }, firstOwner), signal);
 
@@ -106,7 +110,7 @@ async function bringUp(
   undos.push(supervise([...stack.kafka, stack.postgres, ...services], reporter), removeDetails);
 
   const details = {
-    url: `http://${loopback}:${port}`,
+    url,
     owner_token,
     api_key,
     brokers: stack.brokers,
