@@ -1,11 +1,17 @@
 import { z } from 'zod';
+import { maxLabelLength } from './limits.js';
+import { removeBlobs } from './text/blobs.js';
+import { readVerbatim } from './text/read-text.js';
 
 /** Senders leave a field out, send null or send an empty string. All three mean that there is none. */
 const absent = <Type extends z.ZodType>(type: Type) =>
   z.preprocess((value) => (value === '' ? null : value), type.nullish()).transform((value) => value ?? null);
 
 export const optionalLabel = absent(
-  z.union([z.string().max(256), z.number().transform(String)], 'must be text of at most 256 characters'),
+  z.union(
+    [z.string().max(maxLabelLength), z.number().transform(String)],
+    `must be text of at most ${maxLabelLength} characters`,
+  ),
 );
 
 const numeric = z.union(
@@ -14,7 +20,7 @@ const numeric = z.union(
     z
       .string()
       .trim()
-      .regex(/^-?\d+(\.\d+)?$/)
+      .regex(/^[-+]?\d{1,30}(\.\d+)?(e[-+]?\d{1,2})?$/i)
       .transform(Number),
   ],
   'must be a number',
@@ -31,31 +37,42 @@ export const optionalCount = optionalAmount.transform((count) =>
 
 const latestMs = Date.UTC(9999, 0);
 
-export const optionalTime = absent(
-  z
-    .string('must be an RFC 3339 time')
-    .refine((time) => !Number.isNaN(Date.parse(time)), 'must be an RFC 3339 time'),
-).transform((time) => {
-  if (time === null) return null;
+/** Go sends the year 1 for a time that was never set, and OTLP zero. Neither is a reason to lose a span. */
+export const plausibleTime = (ms: number): number | null => (ms > 0 && ms < latestMs ? ms : null);
+
+/** Seconds, milliseconds, microseconds or nanoseconds: only one of them gives a date between 1973 and 5138. */
+const epochMs = (time: number): number =>
+  time < 1e11 ? time * 1e3 : time < 1e14 ? time : time < 1e17 ? time / 1e3 : time / 1e6;
+
+const epochText = /^-?\d+(?:\.\d+)?$/;
+const dateText = /^[-+]?\d{4,9}-\d\d-\d\d/;
+const zoneless = /[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?$/;
+
+function timeMs(time: string | number): number {
+  if (typeof time === 'number' || epochText.test(time)) return epochMs(Number(time));
   const belowMs = /\.\d{3}(\d+)/.exec(time)?.[1];
-  const ms = Date.parse(time) + (belowMs ? Number(`0.${belowMs}`) : 0);
-  // Go sends the year 1 for a time that was never set.
-  return ms > 0 && ms < latestMs ? ms : null;
-});
+  // Date.parse would read a time with no zone in the gateway's own.
+  return Date.parse(zoneless.test(time) ? `${time}Z` : time) + (belowMs ? Number(`0.${belowMs}`) : 0);
+}
+
+const notATime = 'must be an RFC 3339 time';
+
+export const optionalTime = absent(
+  z.union(
+    [z.string().refine((time) => dateText.test(time) || epochText.test(time), notATime), z.number()],
+    notATime,
+  ),
+).transform((time) => (time === null ? null : plausibleTime(timeMs(time))));
 
 /** SDKs do not enforce their types, so any JSON may stand where text belongs. */
-export const optionalText = z
-  .unknown()
-  .optional()
-  .transform((value) =>
-    value === undefined || value === null ? null : typeof value === 'string' ? value : JSON.stringify(value),
-  );
+export const anyJson = z.unknown().optional();
+export const optionalText = anyJson.transform(readVerbatim);
 
 export const optionalObject = absent(z.record(z.string(), z.unknown(), 'must be an object')).transform(
-  (value) => value ?? {},
+  (value) => (value ? removeBlobs(value) : {}),
 );
 
-export const optionalScores = absent(z.record(z.string().max(256), z.number())).transform(
+export const optionalScores = absent(z.record(z.string().max(maxLabelLength), z.number())).transform(
   (value) => value ?? {},
 );
 

@@ -1,2 +1,8 @@
-export { maxNesting, nestsDeeperThan, parseJson } from './json.js';
+export { optionalLabel, optionalObject, optionalText } from './fields.js';
+export { isObject, nestsDeeperThan, parseJson } from './json.js';
+export { maxItems, maxNesting, TooManyValues } from './limits.js';
 export { nativeTrace, readTrace } from './native.js';
+export { encodePartialSuccess, encodeStatus } from './otlp/protobuf.js';
+export { type OtlpExport, type Rejection, readOtlpLogs, readOtlpTraces } from './otlp/requests.js';
+export { OtlpError } from './otlp/values.js';
+export { readText } from './text/read-text.js';

@@ -1,6 +1,6 @@
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
-import { maxNesting, nestsDeeperThan, parseJson } from '@andon/trace-formats';
+import { maxNesting, nestsDeeperThan, parseJson, TooManyValues } from '@andon/trace-formats';
 import type { FastifyRequest } from 'fastify';
 import type { App } from '../gateway.js';
 import { HttpError, invalidFields } from './errors.js';
@@ -13,6 +13,8 @@ declare module 'fastify' {
 }
 
 export const mebibyte = 1024 * 1024;
+
+export const tooLarge = (message: string): HttpError => new HttpError(413, 'too_large', message);
 
 /** The body's bytes, inflated where it was sent with gzip. The route's limit holds for those too. */
 export async function inflated(request: FastifyRequest, body: Buffer): Promise<Buffer> {
@@ -27,7 +29,7 @@ export async function inflated(request: FastifyRequest, body: Buffer): Promise<B
   } catch (error) {
     if (!(error instanceof RangeError))
       throw new HttpError(400, 'unreadable_body', 'The body is not valid gzip.');
-    throw new HttpError(413, 'too_large', `The body inflates to more than ${bodyLimit / mebibyte} MiB.`);
+    throw tooLarge(`The body inflates to more than ${bodyLimit / mebibyte} MiB.`);
   }
 }
 
@@ -37,6 +39,7 @@ async function readJson(request: FastifyRequest, body: Buffer): Promise<unknown>
   try {
     return parseJson(bytes);
   } catch (error) {
+    if (error instanceof TooManyValues) throw tooLarge(error.message);
     throw new HttpError(400, 'unreadable_body', `The body is not valid JSON: ${(error as Error).message}`);
   }
 }
