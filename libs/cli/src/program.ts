@@ -3,10 +3,13 @@ import manifest from '../../../package.json' with { type: 'json' };
 import { addApprovalsCommand } from './approvals/command.js';
 import { addAuditCommand } from './audit/command.js';
 import { addDemoCommand } from './demo/command.js';
+import { addIngestCommand } from './ingest/command.js';
 import { addInitCommand } from './init/command.js';
+import { addInviteCommand } from './init/invite.js';
 import { addKillSwitchCommand } from './killswitch/command.js';
 import { wholeNumber } from './options.js';
 import { addReplayCommand } from './replay/command.js';
+import { addScoreCommand } from './score/command.js';
 import { addServeCommand } from './serve/command.js';
 import { addTailCommand } from './tail/command.js';
 import { dataDirOf } from './target.js';
@@ -33,8 +36,11 @@ program
 for (const add of [
   addServeCommand,
   addInitCommand,
+  addInviteCommand,
   addDemoCommand,
+  addIngestCommand,
   addTailCommand,
+  addScoreCommand,
   addReplayCommand,
   addAuditCommand,
   addKillSwitchCommand,
