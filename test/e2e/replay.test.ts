@@ -4,8 +4,8 @@ import { topics } from '@andon/schemas/topics';
 import { createLog } from '@andon/service';
 import { runCli } from '@andon/test/cli';
 import { testInfrastructure } from '@andon/test/infrastructure';
+import { compactEagerly } from '@andon/test/kafka-admin';
 import { type Stack, startStack } from '@andon/test/stack';
-import kafkajs from 'kafkajs';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 
 let stack: Stack;
@@ -68,23 +68,8 @@ beforeAll(async () => {
 });
 afterAll(() => stack?.stop());
 
-async function compactEagerly(...names) {
-  const admin = new kafkajs.Kafka({
-    brokers: testInfrastructure().brokers,
-    logLevel: kafkajs.logLevel.NOTHING,
-  }).admin();
-  const settings = { 'cleanup.policy': 'compact', 'segment.ms': '1', 'min.cleanable.dirty.ratio': '0' };
-  const resources = names.map((name) => ({
-    type: kafkajs.ConfigResourceTypes.TOPIC,
-    name: `${stack.env.ANDON_TOPIC_PREFIX}.${name}`,
-    configEntries: Object.entries(settings).map(([name, value]) => ({ name, value })),
-  }));
-  await admin.connect();
-  await admin.alterConfigs({ validateOnly: false, resources }).finally(() => admin.disconnect());
-}
-
 test('after the log cleaner has compacted the topics, a replay into no database gives every answer again', async () => {
-  await compactEagerly('approvals', 'audit', 'config');
+  await compactEagerly(stack.env, ['approvals', 'audit', 'config']);
   const [rejected] = (await get('/v1/control/actions?status=rejected')).items;
   const overwritten = async () => [
     ...(await stack.read(topics.approvals)).filter(
@@ -167,6 +152,6 @@ test.each([
 
 test('an unknown projection is refused with the choices', async () => {
   await expect(replay({ env: stack.env, projections: ['audits'] })).rejects.toThrow(
-    'There is no projection "audits". Choose from: audit, dead-letters, decisions, reviews, traces.',
+    'There is no projection "audits". Choose from: annotations, audit, dead-letters, decisions, deliveries, reviews, traces.',
   );
 });

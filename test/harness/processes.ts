@@ -27,6 +27,7 @@ export async function spawnService(name: ServiceName, env: Record<string, string
     port: ownPort,
     child,
     output,
+    finished,
     isReady,
     ready: () => until(`${name} to be ready`, isReady, 180_000),
     /** The most memory that it has held, in MB. Linux only. */

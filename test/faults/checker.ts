@@ -1,0 +1,121 @@
+// Judges a run from the records alone. It shares no code with the services, and hashes the chain itself.
+import { createHash } from 'node:crypto';
+import type { AuditRecord } from '@andon/schemas/audit';
+import type { DecisionRecord } from '@andon/schemas/decisions';
+import canonicalize from 'canonicalize';
+import type { Ledger } from './ledger.js';
+
+export interface Evidence {
+  ledger: Ledger;
+  decisions: DecisionRecord[];
+  audit: AuditRecord[];
+  /** By table, its rows as text, before and after a replay. */
+  live: Record<string, string[]>;
+  replayed: Record<string, string[]>;
+}
+
+function countBy<Item>(items: Item[], keyOf: (item: Item) => unknown): Map<string, number> {
+  const counts = new Map<string, number>();
+  for (const item of items) counts.set(String(keyOf(item)), (counts.get(String(keyOf(item))) ?? 0) + 1);
+  return counts;
+}
+
+/** Each expected key must occur once, and no other at all. */
+function* exactlyOnce(what: string, expected: unknown[], found: Map<string, number>) {
+  const wanted = new Set(expected.map(String));
+  for (const key of wanted)
+    if (found.get(key) !== 1) yield `${key} has ${found.get(key) ?? 0} ${what}, not 1`;
+  for (const key of found.keys()) if (!wanted.has(key)) yield `${key} has ${what} that nothing called for`;
+}
+
+const ofKind = ({ decisions }: Evidence, kind: string) => decisions.filter(({ event }) => event === kind);
+const subjectOf = ({ trace_id, span_id, policy_id }: DecisionRecord) => [trace_id, span_id, policy_id];
+
+function* evaluationBreaches(evidence: Evidence) {
+  const evaluations = ofKind(evidence, 'policy_evaluation');
+  const due = evidence.ledger.spans.flatMap(({ traceId, spanId, policyIds }) =>
+    policyIds.map((id) => [traceId, spanId, id]),
+  );
+  yield* exactlyOnce('evaluations', due, countBy(evaluations, subjectOf));
+  const fired = evaluations.filter(({ outcome }) => outcome === 'fired').map(subjectOf);
+  yield* exactlyOnce('actions', fired, countBy(ofKind(evidence, 'action'), subjectOf));
+}
+
+function* retryBreaches(evidence: Evidence) {
+  for (const [policyId, cap] of Object.entries(evidence.ledger.retryCaps)) {
+    const retries = ofKind(evidence, 'action').filter(
+      ({ type, policy_id }) => type === 'retry' && policy_id === policyId,
+    );
+    for (const [traceId, count] of countBy(retries, ({ trace_id }) => trace_id))
+      if (count > cap) yield `${traceId} was retried ${count} times, past its cap of ${cap}`;
+  }
+}
+
+function* reviewBreaches(evidence: Evidence) {
+  const { ledger, audit } = evidence;
+  const opened = ofKind(evidence, 'action').flatMap(({ type, id }) => (type === 'escalate' ? [id] : []));
+  const outcomes = ofKind(evidence, 'review_outcome');
+  const audited = (prefix: string) => audit.filter(({ event }) => event.startsWith(prefix));
+  yield* exactlyOnce(
+    'outcomes',
+    opened,
+    countBy(outcomes, ({ action_id }) => action_id),
+  );
+  yield* exactlyOnce(
+    'audited outcomes',
+    opened,
+    countBy(audited('review.'), ({ resource }) => resource.id),
+  );
+
+  const statuses = new Map(outcomes.map(({ action_id, status }) => [action_id, status]));
+  for (const { reviewId, status } of ledger.verdicts)
+    if (statuses.get(reviewId) !== status)
+      yield `${reviewId} was acknowledged as ${status} and ended ${statuses.get(reviewId)}`;
+  for (const [reviewId, count] of countBy(ledger.claims, ({ reviewId }) => reviewId)) {
+    if (count > 1) yield `${reviewId} was claimed ${count} times`;
+    if (statuses.get(reviewId) !== 'approved') yield `${reviewId} was claimed without approval`;
+  }
+  const claimed = ledger.claims.map(({ reviewId }) => reviewId);
+  yield* exactlyOnce(
+    'audited claims',
+    claimed,
+    countBy(audited('operation.claimed'), ({ resource }) => resource.id),
+  );
+}
+
+function* auditBreaches({ ledger, audit }: Evidence) {
+  let previous = '0'.repeat(64);
+  for (const [index, { workspace_id, prev_hash, hash, ...content }] of audit.entries()) {
+    const computed = createHash('sha256')
+      .update(previous + canonicalize(content))
+      .digest('hex');
+    if (content.seq !== index + 1 || prev_hash !== previous || hash !== computed) {
+      yield `the audit chain breaks at entry ${index + 1}`;
+      break;
+    }
+    previous = hash;
+  }
+  const recorded = new Set(
+    audit.flatMap(({ data }) => JSON.stringify([data.after, data.reason]).match(/<[\w-]+>/g) ?? []),
+  );
+  for (const change of ledger.changes)
+    if (!recorded.has(change)) yield `the change ${change} is not in the audit log`;
+}
+
+function* tableBreaches({ ledger, audit, live, replayed }: Evidence) {
+  for (const table of new Set([...Object.keys(live), ...Object.keys(replayed)])) {
+    const [before, after] = [live[table]?.toSorted() ?? [], replayed[table]?.toSorted() ?? []];
+    const at = (before.length > after.length ? before : after).findIndex(
+      (_, index) => before[index] !== after[index],
+    );
+    if (at >= 0) yield `${table} differs after a replay: ${before[at]} became ${after[at]}`;
+  }
+  for (const [table, count] of Object.entries({ spans: ledger.spans.length, audit_entries: audit.length }))
+    if (live[table]?.length !== count) yield `${table} has ${live[table]?.length} rows, not ${count}`;
+}
+
+/** Every broken promise, in words. None means that the run passed. */
+export const breachesIn = (evidence: Evidence): string[] =>
+  [evaluationBreaches, retryBreaches, reviewBreaches, auditBreaches, tableBreaches].flatMap((check) => [
+    ...check(evidence),
+  ]);

@@ -1,0 +1,99 @@
+// npm run test:faults -- [--seed N] [--faults N] [--only KIND]
+import { randomInt } from 'node:crypto';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { seeded } from '@andon/test/seeded';
+import { median } from '../bench/result.js';
+import { breachesIn, type Evidence } from './checker.js';
+import { type Cluster, startCluster } from './cluster.js';
+import { gatherEvidence } from './evidence.js';
+import { faultsOf } from './faults.js';
+import { noticedTampering } from './tampering.js';
+import { startTraffic } from './traffic.js';
+
+const text = { type: 'string' } as const;
+const { values } = parseArgs({ options: { seed: text, faults: text, only: text } });
+const [seed, count] = [Number(values.seed ?? randomInt(2 ** 31)), Number(values.faults ?? 24)];
+if (!Number.isInteger(seed) || !Number.isInteger(count))
+  throw new Error('--seed and --faults take whole numbers.');
+
+/** Gives each kind's recovery times in seconds. Every kind comes once, and after that services' faults more often. */
+async function inject(cluster: Cluster, flowing: () => Promise<void>): Promise<Map<string, number[]>> {
+  const random = seeded(seed);
+  const faults = faultsOf(cluster, random);
+  const kinds = Object.keys(faults);
+  if (values.only && !kinds.includes(values.only))
+    throw new Error(`--only takes one of: ${kinds.join(', ')}.`);
+  const first = random.deck(kinds);
+  const later = random.deck([
+    ...kinds,
+    ...kinds.filter((kind) => /kill|transaction|join/.test(kind)),
+    'kill',
+    'kill_in_transaction',
+  ]);
+  const recoveries = new Map<string, number[]>();
+  for (let index = 0; index < count; index++) {
+    const kind = values.only ?? (index < kinds.length ? first() : later());
+    let fromMs = performance.now();
+    const target = await faults[kind](() => (fromMs = performance.now()));
+    await flowing();
+    const seconds = (performance.now() - fromMs) / 1000;
+    recoveries.set(kind, [...(recoveries.get(kind) ?? []), seconds]);
+    console.log(`${index + 1}/${count} ${kind} (${target}): flowing again after ${seconds.toFixed(1)} s`);
+    await cluster.ready();
+  }
+  return recoveries;
+}
+
+function report(evidence: Evidence, recoveries: Map<string, number[]>): string[] {
+  const { ledger, decisions, audit } = evidence;
+  const events = (kind: string) => decisions.filter(({ event }) => event === kind).length;
+  for (const [kind, times] of recoveries)
+    console.log(
+      `${kind.padEnd(22)} ${times.length} faults, recovery median ${median(times).toFixed(1)} s, worst ${Math.max(...times).toFixed(1)} s`,
+    );
+  console.log(
+    `${ledger.spans.length} spans, ${events('policy_evaluation')} evaluations, ${events('action')} actions, ` +
+      `${events('review_outcome')} reviews, ${ledger.claims.length} claims, ${audit.length} audit entries`,
+  );
+  const breaches = breachesIn(evidence);
+  if (breaches.length > 0) return breaches;
+  const noticed = Object.entries(noticedTampering(evidence));
+  console.log(
+    `Fed spoiled evidence, the checker noticed: ${noticed
+      .filter(([, seen]) => seen)
+      .map(([way]) => way)
+      .join(', ')}.`,
+  );
+  return noticed.filter(([, seen]) => !seen).map(([way]) => `the checker overlooked ${way}`);
+}
+
+async function run(cluster: Cluster): Promise<string[]> {
+  await cluster.addAll();
+  await cluster.ready();
+  const traffic = await startTraffic(cluster, seed);
+  await traffic.flowing();
+  const injecting = inject(cluster, traffic.flowing);
+  await Promise.race([injecting, traffic.loops]);
+  await traffic.stop();
+  return report(await gatherEvidence(cluster, traffic.ledger), await injecting);
+}
+
+console.log(`Seed ${seed}`);
+const dataDir = await mkdtemp(join(tmpdir(), 'andon-faults-'));
+const cluster = await startCluster(dataDir);
+const interrupted = new Promise<string[]>((resolve) => {
+  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => resolve(['the run was interrupted']));
+});
+const breaches = await Promise.race([run(cluster).catch((error) => [error.stack]), interrupted]);
+await cluster.stop();
+for (const breach of breaches.slice(0, 30)) console.error(`BREACH: ${breach}`);
+if (breaches.length === 0) await rm(dataDir, { recursive: true });
+console.log(
+  breaches.length === 0
+    ? `Seed ${seed}: no breach.`
+    : `Seed ${seed}: ${breaches.length} breaches. Logs and data are in ${dataDir}`,
+);
+process.exit(breaches.length === 0 ? 0 : 1);

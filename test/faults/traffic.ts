@@ -1,0 +1,194 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Answer, clientOf } from '@andon/test/client';
+import { type Seeded, seeded } from '@andon/test/seeded';
+import { until } from '@andon/test/until';
+import type { Cluster } from './cluster.js';
+import type { Ledger } from './ledger.js';
+
+const project = 'faults';
+const reviewTimeoutMs = 8000;
+const retryCap = 2;
+
+const outputPolicies = [
+  { trigger: 'output contains "bad"', action: { type: 'block' } },
+  { trigger: 'output contains "flaky"', action: { type: 'retry' }, max_retry_depth: retryCap },
+  { trigger: 'output contains "risky"', action: { type: 'escalate' } },
+  { trigger: 'eval_score.toxicity >= 0', action: { type: 'block' }, mode: 'shadow', rollout_pct: 10 },
+];
+
+/** Steady use of every path, by clients that send a request again until they get an answer. */
+export async function startTraffic(cluster: Cluster, seed: number) {
+  const { apiKey, ownerToken } = cluster.stack;
+  let turn = 0;
+  const gateway = () => {
+    const copies = cluster.copiesOf('gateway');
+    return copies[turn++ % copies.length].url;
+  };
+
+  async function insist(
+    token: string,
+    method: string,
+    path: string,
+    body?: unknown,
+    accepted: number[] = [],
+  ): Promise<Answer> {
+    const answer = await until(
+      `${method} ${path}`,
+      async () => {
+        const tried = await clientOf(gateway, token)
+          .request(method, path, body)
+          .catch(() => undefined);
+        if (tried && tried.status !== 429 && tried.status !== 503) return tried;
+        await sleep(200);
+      },
+      180_000,
+    );
+    if (answer.status < 300 || accepted.includes(answer.status)) return answer;
+    throw new Error(`${method} ${path} gave ${answer.status}: ${JSON.stringify(answer.body)}`);
+  }
+
+  let policyCount = 0;
+  const addPolicy = async (fields: object): Promise<string> => {
+    const policy = {
+      name: `Policy ${policyCount++}`,
+      scope: { project },
+      timeout_ms: reviewTimeoutMs,
+      ...fields,
+    };
+    return (await insist(ownerToken, 'POST', '/v1/policies', policy)).body.id;
+  };
+  const outputIds: string[] = [];
+  for (const fields of outputPolicies) outputIds.push(await addPolicy(fields));
+  const refundId = await addPolicy({
+    boundary: 'operation',
+    trigger: 'operation.name = "refund"',
+    action: { type: 'escalate' },
+  });
+  const editedId = await addPolicy({ ...outputPolicies[0], scope: { project: 'elsewhere' } });
+  const ledger: Ledger = {
+    spans: [],
+    retryCaps: { [outputIds[1]]: retryCap },
+    verdicts: [],
+    claims: [],
+    changes: [],
+  };
+
+  async function send(spans: { traceId: string; spanId: string; type: string; output: string }[], times = 1) {
+    const traces = spans.map(({ traceId, spanId, type, output }) => ({
+      id: traceId,
+      project,
+      spans: [{ id: spanId, name: 'call', type, input: 'a question', output }],
+    }));
+    for (let time = 0; time < times; time++) await insist(apiKey, 'POST', '/v1/ingest/batch', { traces });
+    for (const { traceId, spanId } of spans) ledger.spans.push({ traceId, spanId, policyIds: outputIds });
+  }
+
+  const batchOf = (id: string, output: () => string) =>
+    Array.from({ length: 8 }, (_, index) => ({
+      traceId: `${id}-${index}`,
+      spanId: 'call',
+      type: 'llm',
+      output: output(),
+    }));
+
+  async function edit(id: string): Promise<void> {
+    await insist(ownerToken, 'PATCH', `/v1/policies/${editedId}`, { description: `<${id}>` });
+    ledger.changes.push(`<${id}>`);
+  }
+
+  const clients: Record<string, (id: string, random: Seeded) => Promise<void>> = {
+    edit,
+
+    spans: (id, random) =>
+      send(
+        batchOf(id, () => (random.chance(0.1) ? random.pick(['bad', 'risky']) : 'fine')),
+        random.chance(0.2) ? 2 : 1,
+      ),
+
+    async retries(traceId) {
+      for (let attempt = 0; attempt <= retryCap + 2; attempt++)
+        await send([
+          { traceId, spanId: `call-${attempt}`, type: attempt ? 'retry' : 'llm', output: 'flaky' },
+        ]);
+    },
+
+    async refund(traceId, random) {
+      const check = {
+        trace_id: traceId,
+        span_id: 'tool',
+        project,
+        operation: { name: 'refund', arguments: {} },
+      };
+      const { id: reviewId, digest } = (await insist(apiKey, 'POST', '/v1/check', check)).body.action;
+      ledger.spans.push({ traceId, spanId: 'tool', policyIds: [refundId] });
+      const path = `/v1/control/actions/${reviewId}`;
+      const verbs = random.pick([[], ['approve'], ['approve', 'reject'], ['reject', 'approve']]);
+      for (const { status, body } of await Promise.all(
+        verbs.map((verb) => insist(ownerToken, 'POST', `${path}/${verb}`, {}, [409])),
+      ))
+        if (status === 200) ledger.verdicts.push({ reviewId, status: body.status });
+      const claim = async (claimId: string) => {
+        const { status } = await insist(
+          apiKey,
+          'POST',
+          `${path}/claim`,
+          { claim_id: claimId, digest },
+          [409],
+        );
+        if (status === 200) ledger.claims.push({ reviewId, claimId });
+      };
+      await Promise.all(['a', 'b', 'c'].map(claim));
+    },
+
+    async brake(id) {
+      const scope = { project: id };
+      const { status } = await insist(
+        ownerToken,
+        'POST',
+        '/v1/control/killswitch/enable',
+        { reason: `<${id}>`, scope },
+        [409],
+      );
+      if (status === 200) ledger.changes.push(`<${id}>`);
+      await insist(ownerToken, 'POST', '/v1/control/killswitch/disable', { scope }, [404, 409]);
+    },
+  };
+
+  const pausesMs = { spans: 250, retries: 1000, refund: 500, edit: 700, brake: 1500 };
+  let running = true;
+  const loops = Promise.all(
+    Object.entries(pausesMs).map(async ([name, pauseMs], index) => {
+      const random = seeded(seed + index + 1);
+      for (let round = 0; running; round++) {
+        await clients[name](`${name}-${round}`, random);
+        await sleep(pauseMs);
+      }
+    }),
+  );
+
+  let probes = 0;
+  return {
+    ledger,
+    /** Rejects as soon as a client is given an answer that no fault excuses. */
+    loops,
+    /** Resolves once new work passes through every service again. */
+    async flowing(): Promise<void> {
+      const id = `probe-${probes++}`;
+      const spans = batchOf(id, () => 'risky');
+      await Promise.all([send(spans), edit(id)]);
+      for (const { traceId } of spans) {
+        const queued = async () =>
+          (await insist(ownerToken, 'GET', `/v1/control/actions?trace_id=${traceId}`)).body.items;
+        await until(
+          `the review of ${traceId}`,
+          async () => (await queued()).some(({ type }) => type === 'escalate'),
+          180_000,
+        );
+      }
+    },
+    async stop(): Promise<void> {
+      running = false;
+      await loops;
+    },
+  };
+}
