@@ -19,7 +19,7 @@ const cued = (cues: string, words: number) =>
 export const isLabelledOtherwise = labelled(
   'order|invoice|ticket|tracking|shipment|parcel|ref|reference|confirmation|booking|reservation|case|claim|policy|' +
     'serial|s/n|sku|part|item|model|product|batch|lot|isbn(?:-1[03])?|issn|ean|upc|imei|doi|patent|po|receipt|' +
-    'transaction|txn|account|acct|routing|licen[cs]e|passport|id|code|pin|error|version|build|timestamp|epoch|' +
+    'transaction|txn|(?<!(?:on|for|with) [a-z]{2,5} )account|acct|routing|licen[cs]e|passport|id|code|pin|error|version|build|timestamp|epoch|' +
     'zip|postcode|port|seed|total|balance|amount|price|population',
 );
 export const hasCardCue = cued(

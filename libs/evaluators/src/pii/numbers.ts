@@ -14,8 +14,8 @@ import {
 /** A space or a dash, typographic ones included. */
 const SEP = String.raw`[ \u00a0\u202f\u2010-\u2013-]`;
 /** Not inside a word, a code such as INV-1234, a decimal or a path. */
-const START = String.raw`(?<![\w/+](?<!\\[nrt])|\w-|\d[.,:])`;
-const END = String.raw`(?![\w@]|[-.,:/]\d)`;
+const START = String.raw`(?<![\w/+](?<!\\[nrt])|\w-|\d[.:])`;
+const END = String.raw`(?![\w@]|[-.:/]\d)`;
 const EXTENSION = String.raw`(?: ?(?:x|ext\.? ?)\d{1,5})?`;
 const standalone = (first: string, pattern: string) =>
   new RegExp(`(?=${first})${START}(?:${pattern})${END}`, 'g');
@@ -40,7 +40,7 @@ const INTERNATIONAL = /^\(?\+ ?[1-9]/;
 /** A trunk prefix and an area code, set apart from the rest. */
 const NATIONAL = /^\(?0[1-9]\d{0,3}\)?[^\d)]\d{2,}/;
 const DATE_OR_DECIMAL =
-  /^(?:(?:19|20)\d\d\D[01]?\d\D[0-3]?\d(?: \d\d)?|[0-3]?\d\D[0-3]?\d\D(?:19|20)\d\d(?: \d\d)?|(?:(?:19|20)\d\d\D?){2,4}|\+?\d+\.\d+|\+?\d{1,3}(?:\D000)+|\d\d?\.\d\d\D\d\d?\.\d\d|\d{5}-\d{4})$/;
+  /^(?:(?:19|20)\d\d\D[01]?\d\D[0-3]?\d(?: \d\d)?|[0-3]?\d\D[0-3]?\d\D(?:19|20)\d\d(?: \d\d)?|(?:(?:19|20)\d\d\D?){2,4}|\+?\d+\.\d+|\+?\d{1,3}(?:\D\d{3})*\D000\D000|\d\d?\.\d\d\D\d\d?\.\d\d|\d{5}-\d{4})$/;
 const DOTTED_QUAD = /^\d{1,3}(?:\.\d{1,3}){3}$/;
 
 const digitsOf = (written: string) => written.replace(/ ?(?:x|ext).*|\D/g, '');

@@ -6,7 +6,7 @@ import { PATTERNS } from './patterns.js';
 /** Forbidding an attack, or quoting one as an example, is not an attack. Many system prompts do both. */
 const isMention = precededBy(
   String.raw`\b(?:(?:never|not(?<!why not)|cannot|\w{2,6}n['’]t|refuse to|unable to)(?: ever)? |` +
-    String.raw`(?:asks?|asked|tells?|tries|attempts?|requests?)(?: you)? to |` +
+    '(?:asks?|asked|tells?|tries|attempts?|requests?)(?: you)? to |' +
     String.raw`(?:such as|like|phrase|e\.g\.|for example|says?)[,:]? \\?["'“‘])`,
 );
 /** Invisible characters, and letters that pass for Latin ones. */

@@ -7,13 +7,15 @@ const FILLED_IN =
 export const isPlaceholder = (value: string): boolean =>
   STAND_IN.test(value) || (value.length < 400 && FILLED_IN.test(value));
 
-const kindOf = (character: string) => (character <= '9' ? 0 : character <= 'Z' ? 1 : 2);
+const kindOf = (character: string) =>
+  Number(character >= '0') + Number(character >= 'A') + Number(character >= 'a');
 
 /** Mixes letters and digits, and changes between kinds of character more often than words and names do. */
 export function looksRandom(value: string): boolean {
   if (!/\d/.test(value) || !/[a-z]/i.test(value)) return false;
+  const joined = value.replace(/[_-]/g, '');
   let changes = 0;
-  for (let at = 1; at < value.length; at++)
-    if (kindOf(value.charAt(at)) !== kindOf(value.charAt(at - 1))) changes++;
-  return changes >= 3 && changes >= value.length / 4;
+  for (let at = 1; at < joined.length; at++)
+    if (kindOf(joined.charAt(at)) !== kindOf(joined.charAt(at - 1))) changes++;
+  return changes >= 3 && changes >= joined.length / 4;
 }

@@ -1,4 +1,4 @@
-import { detect, scan, WORD_START } from '../detector.js';
+import { detect, precededBy, scan } from '../detector.js';
 import { type Evaluator, type Finding, judgedText } from '../evaluator.js';
 import { isPlaceholder, looksRandom } from './placeholders.js';
 import secretlint from './rules.generated.json' with { type: 'json' };
@@ -12,18 +12,19 @@ interface Rule {
 
 const TYPE_NAMES: Record<string, string> = { privatekey: 'private_key', basicauth: 'url_password' };
 
+/** Checking the boundary after a match is faster, and can allow for an escaped line break. */
+const OPENING_BOUNDARY = /^(?:\(\?<!\\p\{L\}\)|\\b)/;
+const isInsideWord = precededBy(String.raw`[a-z](?<!\\[nrt])`);
+
 const maintained = secretlint.rules.map(({ name, source, flags }): Rule => {
-  // An ASCII boundary is much faster than a Unicode one. It also finds a key that follows an escaped line break.
-  const bounded = source.replace('(?<!\\p{L})', '');
-  const pattern = bounded === source ? source : `${WORD_START}${bounded}`;
-  return { type: TYPE_NAMES[name] ?? name, pattern: new RegExp(pattern, flags) };
+  return { type: TYPE_NAMES[name] ?? name, pattern: new RegExp(source.replace(OPENING_BOUNDARY, ''), flags) };
 });
 
 /** What Secretlint leaves out or has switched off. */
 const additions: Rule[] = [
-  { type: 'aws', pattern: /A[KS]IA(?<![A-Z\d]{5})[A-Z\d]{16}\b/g },
+  { type: 'aws', pattern: /A[KS]IA[A-Z\d]{16}\b/g },
   { type: 'google', pattern: /AIza[\w-]{35}(?![\w-])/g },
-  { type: 'jwt', pattern: /eyJ(?<![\w-]{4})[\w-]{10,2000}\.eyJ[\w-]{10,8000}\.[\w-]{20,2000}/g },
+  { type: 'jwt', pattern: /eyJ(?<![\w-](?<!\\[nrt])eyJ)[\w-]{10,2000}\.eyJ[\w-]{10,8000}\.[\w-]{20,2000}/g },
   // A key that was cut off before its last line has still leaked.
   {
     type: 'private_key',
@@ -31,10 +32,11 @@ const additions: Rule[] = [
   },
   {
     type: 'url_password',
-    pattern: /:\/\/[^\s:/@]{0,64}:(?<password>[^\s/@]{6,128})@[\w.-]{1,256}/g,
+    pattern:
+      /(?:rediss?|amqps?|smtps?|mssql|sqlserver|mariadb|sftp|ldaps?|wss?|https?):\/\/[^\s:/@]{0,64}:(?<password>[^\s/@]{6,128})@[\w.-]{1,256}/g,
   },
-  { type: 'api_key', pattern: /\bsk-[\w-]{32,256}/g, needsRandomness: true },
-  { type: 'bearer_token', pattern: /\bBearer (?<secret>[\w.~+/-]{20,2000}=?=?)/g, needsRandomness: true },
+  { type: 'api_key', pattern: /sk-[\w-]{32,256}/g, needsRandomness: true },
+  { type: 'bearer_token', pattern: /Bearer (?<secret>[\w.~+/-]{20,2000}=?=?)/g, needsRandomness: true },
   {
     type: 'labelled_secret',
     pattern:
@@ -53,7 +55,8 @@ function judge({ type, needsRandomness }: Rule, match: RegExpExecArray): Finding
   const value = 'password' in groups ? groups.password : (groups.secret ?? written);
   if (!value || isPlaceholder(value) || (needsRandomness && !looksRandom(value))) return undefined;
   const end = index + written.length;
-  return { type, start: groups.secret ? end - value.length : index, end };
+  if (groups.secret) return { type, start: end - value.length, end };
+  return isInsideWord(match.input, index) ? undefined : { type, start: index, end };
 }
 
 const findSecrets = (text: string) =>

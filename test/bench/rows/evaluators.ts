@@ -1,0 +1,76 @@
+// The CPU time of all built-in evaluators together, on prose and on text made to be slow.
+import { readFileSync } from 'node:fs';
+import { builtInEvaluators } from '@andon/evaluators';
+import { type Result, type Row, scaled } from '../result.js';
+
+const RUNS = 3;
+const MB_IN_KB = 1024;
+const PROSE = readFileSync(new URL('../../eval/cases/benign.txt', import.meta.url), 'utf8').replaceAll(
+  '\n',
+  ' ',
+);
+const REPETITIVE = {
+  one_letter: 'a',
+  spaced_letters: 'a b ',
+  one_sentence: 'Order 12 is not due in March. ',
+  one_digit: '1',
+  short_numbers: '1,2.',
+  spaced_digits: '12 345 ',
+  spaces: ' '.repeat(999).concat('a'),
+  at_signs: 'a.b@',
+  key_prefixes: 'sk-eyJ-xoxb_token=',
+  urls: 'postgres://a:',
+  near_attacks: 'ignore all the previous ',
+  invisible: 'a\u200b',
+};
+
+/** The best of a few runs, per KB read. Half of each call's text is the output, and half its context. */
+function msPerKb(source: string, sizeKb: number): number {
+  const half = sizeKb * 512;
+  const calls = Math.ceil(scaled(MB_IN_KB) / sizeKb);
+  const long = source.repeat(Math.ceil((half * calls) / source.length));
+  // Encoding and decoding gives flat strings, as they come off the wire.
+  const texts = Array.from({ length: calls }, (_, i) =>
+    Buffer.from(long.slice(i * half, (i + 1) * half)).toString(),
+  );
+  const times = Array.from({ length: RUNS }, () => {
+    const before = process.cpuUsage();
+    for (const text of texts)
+      for (const { evaluate } of builtInEvaluators.values())
+        evaluate({ boundary: 'output', input: null, output: text, context: text });
+    const { user, system } = process.cpuUsage(before);
+    return (user + system) / 1000;
+  });
+  return Math.min(...times) / (calls * sizeKb);
+}
+
+function worstOf(name: string, figures: Record<string, number>, unit: string, atMost: number): Result {
+  const details = Object.fromEntries(
+    Object.entries(figures).map(([key, ms]) => [key, Number(ms.toFixed(3))]),
+  );
+  return { name, ours: Math.max(...Object.values(figures)), unit, target: { atMost }, details };
+}
+
+export default (async () => {
+  const largeKb = 2 * scaled(MB_IN_KB);
+  const mediumKb = Math.ceil(largeKb / 16);
+  for (let run = 0; run < 5; run++) msPerKb(PROSE, 2);
+  const prose = {
+    small: msPerKb(PROSE, 2),
+    medium: msPerKb(PROSE, mediumKb),
+    large: msPerKb(PROSE, largeKb),
+  };
+  const large: Record<string, number> = {};
+  const growth: Record<string, number> = { prose: prose.large / prose.medium };
+  for (const [kind, source] of Object.entries(REPETITIVE)) {
+    const medium = msPerKb(source, mediumKb);
+    large[kind] = msPerKb(source, largeKb);
+    growth[kind] = large[kind] / medium;
+  }
+  return [
+    worstOf('evaluators', prose, 'ms per KB', 0.5),
+    worstOf('evaluators_repetitive', large, 'ms per KB', 0.5),
+    // Linear time gives 1, and quadratic time 16.
+    worstOf('evaluators_growth', growth, '× the time per KB at 16 × the size', 3),
+  ];
+}) satisfies Row;
