@@ -1,13 +1,15 @@
 import { withStream } from '@andon/cli/connect';
 import { type ServiceName, serviceNames } from '@andon/cli/services';
-import { topics } from '@andon/schemas/topics';
+import { hasReached, openDatabase, readOffsets } from '@andon/database';
+import { type Topic, topics } from '@andon/schemas/topics';
+import { createLog } from '@andon/service';
 import type { Stream } from '@andon/stream';
 import { clientOf } from '@andon/test/client';
 import { type ServiceProcess, spawnService } from '@andon/test/processes';
 import { startStack } from '@andon/test/stack';
 import { until } from '@andon/test/until';
 import { withInfrastructure } from './infrastructure.js';
-import { policyOf, type Rule } from './workload.js';
+import { policyOf, type Rule, traceOf } from './workload.js';
 
 export const sum = (numbers: number[]): number => numbers.reduce((total, number) => total + number, 0);
 
@@ -15,7 +17,11 @@ function deploymentOn(stack: Awaited<ReturnType<typeof startStack>>, stream: Str
   const running = new Map<ServiceName, ServiceProcess>();
   const url = () => running.get('gateway')?.url ?? '';
   const owner = clientOf(url, stack.ownerToken);
+  const sender = clientOf(url, stack.apiKey);
+  const database = openDatabase(stack.env, createLog('bench', stack.env));
+  let sent = 0;
   return {
+    database,
     env: stack.env,
     apiKey: stack.apiKey,
     stream,
@@ -35,6 +41,36 @@ function deploymentOn(stack: Awaited<ReturnType<typeof startStack>>, stream: Str
     },
     async addPolicies(rules: Rule[]): Promise<void> {
       for (const rule of rules) await owner.must('POST', '/v1/policies', policyOf(rule));
+    },
+    /** Sends `count` traces of one span, in batches, as fast as they are taken. */
+    async ingest(count: number, fields: object = {}): Promise<void> {
+      const end = sent + count;
+      async function sendBatches(): Promise<void> {
+        while (sent < end) {
+          const traces = Array.from({ length: Math.min(100, end - sent) }, () => ({
+            ...traceOf(sent++),
+            ...fields,
+          }));
+          const body = JSON.stringify({ traces });
+          await until(
+            'the gateway to take a batch',
+            async () => (await sender.post('/v1/ingest/batch', body)).status === 201,
+          );
+        }
+      }
+      await Promise.all([sendBatches(), sendBatches()]);
+    },
+    /** Resolves once all that is in these topics is in Postgres. */
+    async projected(...inputs: Topic[]): Promise<void> {
+      const targets = await Promise.all(inputs.map((topic) => stream.endOffsets(topic)));
+      await until(
+        'the projector to catch up',
+        async () => {
+          const offsets = await readOffsets(database);
+          return inputs.every(({ name }, index) => hasReached(offsets, name, targets[index]));
+        },
+        600_000,
+      );
     },
     /** Resolves once all that is in the traces topic has been decided. */
     async decided(): Promise<void> {
@@ -59,6 +95,7 @@ export const withDeployment = <Value>(work: (deployment: Deployment) => Promise<
         return await work(deployment);
       } finally {
         await deployment.run([]);
+        await deployment.database.close();
         await stack.stop();
       }
     });

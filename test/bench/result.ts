@@ -26,3 +26,9 @@ export const median = (samples: readonly number[]): number => percentile(samples
 /** `count` at full size. ANDON_BENCH_SCALE=0.01 gives a quick run whose figures are not to be quoted. */
 export const scaled = (count: number): number =>
   Math.max(1, Math.round(count * Number(process.env.ANDON_BENCH_SCALE ?? 1)));
+
+export async function secondsFor(work: () => Promise<unknown>): Promise<number> {
+  const startMs = performance.now();
+  await work();
+  return (performance.now() - startMs) / 1000;
+}

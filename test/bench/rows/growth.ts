@@ -1,0 +1,79 @@
+// Cost per item and restart time with ten times the traces, policies, pending reviews and audit entries.
+import { topics } from '@andon/schemas/topics';
+import { extendAuditLog } from '../audit-log.js';
+import { type Deployment, withDeployment } from '../deployment.js';
+import { median, type Row, scaled, secondsFor } from '../result.js';
+import { policyOf, rulesOf } from '../workload.js';
+
+const unit = { traces: scaled(5000), policies: 10, reviews: scaled(1000), entries: scaled(10_000) };
+const held = { project: 'held' };
+
+async function settle(andon: Deployment): Promise<void> {
+  await andon.decided();
+  await andon.projected(topics.traces, topics.scores, topics.decisions, topics.approvals, topics.audit);
+}
+
+/** The policies that it adds are other projects', so that each span still meets ten. */
+async function grow(andon: Deployment, units: number): Promise<void> {
+  await andon.run([]);
+  await extendAuditLog(andon.stream, units * unit.entries);
+  await andon.run();
+  for (const rule of rulesOf(units * unit.policies)) {
+    const project = `project-${units}-${rule.name}`;
+    await andon.owner.must('POST', '/v1/policies', { ...policyOf(rule), name: project, scope: { project } });
+  }
+  await andon.ingest(units * unit.reviews, held);
+  await andon.ingest(units * unit.traces);
+  await settle(andon);
+}
+
+async function medianMs(times: number, work: (n: number) => Promise<unknown>): Promise<number> {
+  const seconds = [];
+  for (let n = 0; n < times; n++) seconds.push(await secondsFor(() => work(n)));
+  return 1000 * median(seconds);
+}
+
+async function costsOf(andon: Deployment, policyId: string) {
+  const { owner } = andon;
+  await andon.run([]);
+  const restart = 1000 * (await secondsFor(() => andon.run()));
+  const thousandSpans = () => andon.ingest(1000).then(() => settle(andon));
+  await medianMs(2, thousandSpans);
+  const thousand_spans = await medianMs(3, thousandSpans);
+  const { items } = await owner.must('GET', '/v1/control/actions/pending?limit=40');
+  return {
+    restart,
+    thousand_spans,
+    review: await medianMs(items.length, (n) =>
+      owner.must('POST', `/v1/control/actions/${items[n].id}/approve`),
+    ),
+    audited_change: await medianMs(40, (n) =>
+      owner.must('PATCH', `/v1/policies/${policyId}`, { priority: 1 + n }),
+    ),
+  };
+}
+
+export default (() =>
+  withDeployment(async (andon) => {
+    await andon.run();
+    await andon.addPolicies(rulesOf(10));
+    const action = { type: 'escalate', timeout_ms: 86_400_000 };
+    const { id } = await andon.owner.must('POST', '/v1/policies', {
+      name: 'Hold',
+      scope: held,
+      trigger: 'true',
+      action,
+      priority: 1,
+    });
+    await grow(andon, 1);
+    const small = await costsOf(andon, id);
+    await grow(andon, 9);
+    const large = await costsOf(andon, id);
+    return Object.entries(large).map(([name, ours]) => ({
+      name: `growth_${name}`,
+      ours,
+      unit: 'ms',
+      peer: { name: 'a tenth of the data', value: small[name] },
+      target: { atMost: 1.5 },
+    }));
+  })) satisfies Row;

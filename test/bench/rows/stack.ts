@@ -1,0 +1,127 @@
+// The whole stack, with the built-in evaluators and the projector: throughput, latency at half of it, overload and memory.
+import assert from 'node:assert/strict';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { topics } from '@andon/schemas/topics';
+import { until } from '@andon/test/until';
+import { type Deployment, withDeployment } from '../deployment.js';
+import { applyLoad } from '../load.js';
+import { median, percentile, type Result, type Row, scaled, secondsFor } from '../result.js';
+import { rulesOf, traceOf } from '../workload.js';
+
+/** From the first request until the last span is scored, decided and in Postgres. */
+async function sustainedRate(andon: Deployment, spans: number): Promise<number> {
+  const seconds = await secondsFor(async () => {
+    await andon.ingest(spans);
+    await andon.decided();
+    await andon.projected(topics.traces, topics.scores, topics.decisions);
+  });
+  return spans / seconds;
+}
+
+/** Batches leave on a fixed schedule, and each counts from when it was due, so a stall hides no slow span. */
+async function latenciesAt(andon: Deployment, spansPerSecond: number): Promise<number[]> {
+  const batchEveryMs = 20;
+  const batchSize = Math.max(1, Math.round((spansPerSecond * batchEveryMs) / 1000));
+  const dueMs = new Map<string, number>();
+  const latencies: number[] = [];
+  const follower = await andon.stream.follow({
+    topic: topics.decisions,
+    from: 'end',
+    onBatch({ records }) {
+      for (const { value } of records) {
+        const fromMs = value && dueMs.get(value.trace_id);
+        if (fromMs && dueMs.delete(value.trace_id)) latencies.push(performance.now() - fromMs);
+      }
+    },
+  });
+  const requests = [];
+  const startMs = performance.now();
+  for (let batch = 0; batch < scaled(15_000) / batchEveryMs; batch++) {
+    const atMs = startMs + batch * batchEveryMs;
+    await sleep(atMs - performance.now());
+    const traces = Array.from({ length: batchSize }, (_, index) =>
+      traceOf(batch * batchSize + index, 'paced'),
+    );
+    for (const { id } of traces) dueMs.set(id, atMs);
+    requests.push(andon.owner.must('POST', '/v1/ingest/batch', { traces }));
+  }
+  await Promise.all(requests);
+  await until('the last decision', () => dueMs.size === 0);
+  await follower.stop();
+  return latencies;
+}
+
+async function overload(andon: Deployment): Promise<Result> {
+  const body = Buffer.from(
+    JSON.stringify({ traces: Array.from({ length: 500 }, (_, n) => traceOf(n, 'flood')) }),
+  );
+  const url = `${andon.url()}/v1/ingest/batch`;
+  let flooding = true;
+  const flood = applyLoad({
+    url,
+    token: andon.apiKey,
+    body: () => body,
+    connections: 200,
+    durationMs: scaled(8000),
+  }).finally(() => {
+    flooding = false;
+  });
+  const switchMs = [];
+  do {
+    await sleep(300);
+    for (const verb of ['enable', 'disable'])
+      switchMs.push(
+        1000 *
+          (await secondsFor(() =>
+            andon.owner.must('POST', `/v1/control/killswitch/${verb}`, { reason: 'Benchmark' }),
+          )),
+      );
+  } while (flooding);
+  const { statuses } = await flood;
+  const { 201: taken = 0, 429: limited = 0, 503: unavailable = 0, ...others } = statuses;
+  assert.deepEqual(others, {});
+  return {
+    name: 'overload_killswitch',
+    ours: Math.max(...switchMs),
+    unit: 'ms at worst',
+    target: { atMost: 5000 },
+    details: { median_ms: median(switchMs), batches_taken: taken, batches_refused: limited + unavailable },
+  };
+}
+
+export default (() =>
+  withDeployment(async (andon) => {
+    await andon.run();
+    await andon.addPolicies(rulesOf(8));
+    for (const [name, trigger] of [
+      ['Toxic', 'eval_score.toxicity > 0.7'],
+      ['Leak', 'eval_score.pii_leakage > 0.5'],
+    ])
+      await andon.owner.must('POST', '/v1/policies', { name, trigger, action: { type: 'block' } });
+
+    await sustainedRate(andon, scaled(15_000));
+    const rate = await sustainedRate(andon, scaled(60_000));
+    const latencies = await latenciesAt(andon, rate / 2);
+    const overloaded = await overload(andon);
+    const peaks = Object.fromEntries(
+      [...andon.running].map(([name, service]) => [name, service.peakMegabytes()]),
+    );
+    return [
+      { name: 'stack', ours: rate, unit: 'spans/s', target: { atLeast: 3000 } },
+      {
+        name: 'stack_latency',
+        ours: percentile(latencies, 0.99),
+        unit: 'ms p99',
+        target: { atMost: 250 },
+        details: { median_ms: median(latencies), spans_per_second: rate / 2 },
+      },
+      overloaded,
+      {
+        name: 'service_memory',
+        ours: Math.max(...Object.values(peaks)),
+        unit: 'MB at most',
+        target: { atMost: 300 },
+        details: peaks,
+      },
+    ];
+  })) satisfies Row;
