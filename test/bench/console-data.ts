@@ -11,6 +11,7 @@ const subjects = ['refund', 'delivery', 'invoice', 'password', 'warranty', 'upgr
 const policies = [
   {
     name: 'Review',
+    priority: 1,
     trigger: 'output contains "lawyer"',
     action: { type: 'escalate', timeout_ms: 86_400_000 },
   },

@@ -1,13 +1,15 @@
 import { storableKey } from '@andon/database';
 import { topics } from '@andon/schemas/topics';
 import { traceKey } from '@andon/schemas/traces';
+import { annotationFields, annotationsOf } from '../feedback/annotations.js';
 import type { Routes } from '../gateway.js';
 import { access } from '../http/access.js';
 import { decodeCursor, idParams, listOf, listQuery } from '../http/lists.js';
 import { pageOfRows } from '../read-models/pages.js';
 import { missing } from '../read-models/refusals.js';
+import { traceFilters } from './filters.js';
 import { findTrace } from './find.js';
-import { selectTraces, traceFilters, tracePosition } from './list.js';
+import { selectTraces, tracePosition } from './list.js';
 import { presentListedTrace, presentTrace } from './present.js';
 import { listedTraceSchema, traceSchema } from './shapes.js';
 
@@ -56,7 +58,7 @@ export const traceRoutes: Routes = (app, { database, readModels }) => {
         summary: 'Get a trace with its spans, scores, policy evaluations, actions and notes',
         tags,
         params: idParams,
-        response: { 200: traceSchema },
+        response: { 200: traceSchema.extend(annotationFields).meta({ id: 'Trace' }) },
       },
     },
     async ({ caller: { workspaceId }, params }) => {
@@ -68,7 +70,8 @@ export const traceRoutes: Routes = (app, { database, readModels }) => {
       ]);
       const found = await findTrace(database, workspaceId, storableKey(params.id));
       if (!found) throw missing('trace', freshness);
-      return presentTrace(found);
+      const trace = presentTrace(found);
+      return { ...trace, ...(await annotationsOf({ database, readModels }, workspaceId, trace)) };
     },
   );
 };

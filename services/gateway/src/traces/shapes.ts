@@ -89,21 +89,19 @@ export const listedTraceSchema = overviewSchema
   .meta({ id: 'ListedTrace' });
 export type ListedTrace = z.infer<typeof listedTraceSchema>;
 
-export const traceSchema = overviewSchema
-  .extend({
-    external_id: text,
-    input: text,
-    output: text,
-    context: text,
-    error: text,
-    tags: z.record(z.string(), z.string()),
-    metadata: anyObject.describe('As sent, with `rejection_reason` added once a reviewer has rejected.'),
-    spans: z.array(spanSchema),
-    scores: scoreNumbers.describe('Those of the latest judged output.'),
-    score_details: z.array(scoreDetailSchema),
-    policy_evaluations: z.array(evaluationSchema),
-    actions: z.array(actionSchema),
-    notes: z.array(noteSchema),
-  })
-  .meta({ id: 'Trace' });
+export const traceSchema = overviewSchema.extend({
+  external_id: text,
+  input: text,
+  output: text,
+  context: text,
+  error: text,
+  tags: z.record(z.string(), z.string()),
+  metadata: anyObject.describe('As sent, with `rejection_reason` added once a reviewer has rejected.'),
+  spans: z.array(spanSchema),
+  scores: scoreNumbers.describe('Those of the latest judged output.'),
+  score_details: z.array(scoreDetailSchema),
+  policy_evaluations: z.array(evaluationSchema),
+  actions: z.array(actionSchema),
+  notes: z.array(noteSchema),
+});
 export type Trace = z.infer<typeof traceSchema>;
