@@ -27,9 +27,8 @@ const rangesSetting = z.string().transform((text, context): AllowedRanges => {
   });
 });
 
-export const allowedRanges = (env: Env): AllowedRanges =>
-  parseSettings(z.object({ ANDON_WEBHOOK_ALLOW_PRIVATE: rangesSetting.default([]) }), env)
-    .ANDON_WEBHOOK_ALLOW_PRIVATE;
+export const allowedRanges = (env: Env, variable = 'ANDON_WEBHOOK_ALLOW_PRIVATE'): AllowedRanges =>
+  parseSettings(z.object({ [variable]: rangesSetting.default([]) }), env)[variable] ?? [];
 
 const globalUnicast = ipaddr.IPv6.parseCIDR('2000::/3');
 const nat64 = ipaddr.IPv6.parseCIDR('64:ff9b::/96');
