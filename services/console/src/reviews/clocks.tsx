@@ -1,0 +1,16 @@
+import { formatDuration, minuteMs } from '../format/time.js';
+import { useNow } from '../ui/time.js';
+import type { Review } from './use-reviews.js';
+
+export function TimeInQueue({ review }: { review: Review }) {
+  const now = useNow();
+  const until = review.decided_at ? Date.parse(review.decided_at) : now;
+  return <span className="nowrap">{formatDuration(until - Date.parse(review.created_at))}</span>;
+}
+
+export function TimeLeft({ review }: { review: Review }) {
+  const leftMs = Date.parse(review.expires_at) - useNow();
+  return (
+    <span className={leftMs < minuteMs ? 'urgent tone-bad' : 'nowrap'}>{formatDuration(leftMs)} left</span>
+  );
+}
