@@ -16,6 +16,14 @@ x-andon: &andon
     ANDON_PARTITIONS: ${ANDON_PARTITIONS:-6}
     ANDON_REPLICATION_FACTOR: "1"
     ANDON_RETENTION_DAYS: ${ANDON_RETENTION_DAYS:-30}
+    ANDON_PUBLIC_URL: ${ANDON_PUBLIC_URL:-}
+    ANDON_TRUSTED_PROXIES: ${ANDON_TRUSTED_PROXIES:-}
+    ANDON_EVALUATOR_KEYS: ${ANDON_EVALUATOR_KEYS:-}
+    ANDON_EVALUATOR_ALLOW_PRIVATE: ${ANDON_EVALUATOR_ALLOW_PRIVATE:-}
+    ANDON_SMTP_URL: ${ANDON_SMTP_URL:-}
+    ANDON_MAIL_FROM: ${ANDON_MAIL_FROM:-}
+    ANDON_WEBHOOK_ALLOW_PRIVATE: ${ANDON_WEBHOOK_ALLOW_PRIVATE:-}
+    ANDON_WEBHOOK_RETRY_SECONDS: ${ANDON_WEBHOOK_RETRY_SECONDS:-}
     ANDON_LOG_LEVEL: ${ANDON_LOG_LEVEL:-info}
 
 x-service: &service
@@ -118,6 +126,10 @@ services:
   control:
     <<: *service
     command: [serve, control]
+
+  notifier:
+    <<: *service
+    command: [serve, notifier]
 
   projector:
     <<: *service

@@ -1,12 +1,12 @@
 // Joins the workspaces into dist/. Third-party packages stay outside it, as the root manifest's dependencies.
-import { readFileSync, rmSync } from 'node:fs';
+import { copyFileSync, readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 
 rmSync('dist', { recursive: true, force: true });
 await build({
-  entryPoints: { main: 'libs/cli/src/main.ts' },
+  entryPoints: { main: 'libs/cli/src/main.ts', consumer: 'libs/consumer/src/index.ts' },
   outdir: 'dist',
   bundle: true,
   splitting: true,
@@ -16,3 +16,4 @@ await build({
   external: Object.keys(dependencies),
   logLevel: 'warning',
 });
+copyFileSync('libs/consumer/src/api.d.ts', 'dist/consumer.d.ts');

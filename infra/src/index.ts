@@ -1,5 +1,6 @@
 export { together, unlessAborted } from './abort.js';
 export { readJsonIfPresent, writePrivateJson } from './files.js';
+export { startMailReceiver } from './mail/receiver.js';
 export { freePort, loopback } from './ports.js';
 export { daemon } from './processes/daemon.js';
 export { lockFolder } from './processes/folder-lock.js';

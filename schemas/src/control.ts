@@ -5,6 +5,7 @@ import type { EvaluatorCommand } from './evaluators.js';
 import type { NewCredential, SignInCommand, TokenDigest } from './identity.js';
 import type { KillSwitchScope } from './killswitch.js';
 import type { Role } from './vocabulary.js';
+import type { WebhookCommand } from './webhooks.js';
 
 /** Answered with the policy. The control service validates `policy` and `patch`, and names each bad field. */
 export type PolicyCommand =
@@ -56,6 +57,7 @@ export type ControlCommand =
   | ApiKeyCommand
   | MemberCommand
   | SignInCommand
+  | WebhookCommand
   | EnsureWorkspace
   | RecordAudit;
 

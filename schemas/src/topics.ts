@@ -7,6 +7,7 @@ import { deadLetterRecord } from './dead-letters.js';
 import { decisionRecord } from './decisions.js';
 import { documentRecord } from './documents.js';
 import { killSwitchRecord } from './killswitch.js';
+import { announcedRecord, deliveryRecord, notificationRecord } from './notifications.js';
 import { decidedSpansRecord, traceDepthRecord } from './policy-state.js';
 import { remoteScoringRecord } from './remote-scoring.js';
 import { reviewCommandRecord, reviewContentRecord, reviewRecord } from './reviews.js';
@@ -95,6 +96,17 @@ export const topics = {
   killswitch: topic('killswitch', killSwitchRecord, 'workspace:project:environment', permanent, 'control'),
   audit: topic('audit', auditRecord, 'workspace:seq', permanent, 'control'),
   auditHeads: topic('audit-heads', auditHeadRecord, 'workspace', permanent, 'control'),
+  notifications: topic(
+    'notifications',
+    notificationRecord,
+    'workspace:recipient',
+    { ...traffic, retention: 'week' },
+    'notifier',
+    'gateway',
+  ),
+  outbox: topic('outbox', deliveryRecord, 'message', { ...permanent, partitions: 'many' }, 'notifier'),
+  deliveries: topic('deliveries', deliveryRecord, 'workspace:message', traffic, 'notifier'),
+  announced: topic('announced', announcedRecord, 'workspace', permanent, 'notifier'),
   deadLetters: topic(
     'dead-letters',
     deadLetterRecord,

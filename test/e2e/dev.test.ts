@@ -96,6 +96,13 @@ describe('one data folder, through stops and crashes', { timeout: 2 * startLimit
     await expectScored(traceId);
   });
 
+  test('the link in the banner lets the owner choose a password', async () => {
+    const [, token] = dev.output.stdout.match(new RegExp(`${details.url}/join#(\\S+)`));
+    const body = { token, password: 'a long pass phrase' };
+    const session = await clientOf(() => details.url).must('POST', '/v1/invitations/accept', body);
+    expect(session.member).toMatchObject({ email: 'owner@example.com', role: 'owner' });
+  });
+
   test('a second start on the folder is refused, and disturbs nothing', async () => {
     await expectRefusal(['--data-dir', dataDir], new RegExp(`already running.*${dev.child.pid}.*--data-dir`));
     expect(existsSync(detailsFile)).toBe(true);
@@ -119,6 +126,7 @@ describe('one data folder, through stops and crashes', { timeout: 2 * startLimit
 
   test('a restart keeps data, credentials and ports', async () => {
     expect(await start()).toEqual(details);
+    expect(dev.output.stdout).not.toContain('/join#');
     await expectWorking();
   });
 

@@ -2,11 +2,13 @@ import { Umzug } from 'umzug';
 import type { Connection, Database } from './database.js';
 import { readModels } from './migrations/001-read-models.js';
 import { annotations } from './migrations/002-annotations.js';
+import { webhookDeliveries } from './migrations/003-webhook-deliveries.js';
 
 /** Append only. Statements name no schema, because a replay runs them in its own. */
 const migrations: Record<string, string> = {
   '001-read-models': readModels,
   '002-annotations': annotations,
+  '003-webhook-deliveries': webhookDeliveries,
 };
 
 /** Applies, in one transaction, the migrations that the connection's current schema lacks. */

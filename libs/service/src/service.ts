@@ -23,6 +23,8 @@ export interface Service {
   problems?(): string[];
   /** Answers every request that is not a probe. */
   handleRequest?: RequestListener;
+  /** Finishes work that still needs the stream. Called before it closes. */
+  drain?(): Promise<void>;
   /** Releases what the service opened itself. Called after the stream has closed. */
   stop?(): Promise<void>;
 }
@@ -106,7 +108,7 @@ export async function hostService({ name, env, start, connect }: HostOptions): P
 
   async function drain(): Promise<void> {
     stopping.abort();
-    await listener.close();
+    await Promise.all([listener.close(), service?.drain?.()]);
     await stream.close();
     await started.catch(() => {});
     await service?.stop?.();

@@ -135,6 +135,16 @@ export interface SinkOptions {
   write(batch: SinkBatch & { fromOffset: number }): Promise<void>;
 }
 
+/** A consumer group whose offsets are kept by Kafka. It needs no right to write. */
+export interface ConsumerOptions<Value> {
+  name: string;
+  topic: Topic<Value>;
+  /** Where to start in a partition for which the group has no offset. */
+  from: 'beginning' | 'end';
+  /** At least once, and in order within a partition. A throw is retried with backoff for ever. */
+  onRecord(record: Incoming<Value>): void | Promise<void>;
+}
+
 export interface Stream {
   /** Creates missing topics, brings their settings up to date and registers schemas. Safe to repeat. */
   provision(): Promise<void>;
@@ -147,6 +157,7 @@ export interface Stream {
   /** Runs an exactly-once processor. */
   process<Value>(options: ProcessorOptions<Value>): Promise<Running>;
   sink(options: SinkOptions): Promise<Running>;
+  consume<Value>(options: ConsumerOptions<Value>): Promise<Running>;
   /** By partition, the offset after everything acknowledged before this call. Cheap enough for every read. */
   endOffsets(topic: Topic): Promise<number[]>;
   partitionOf(topic: Topic, key: string): Promise<number>;

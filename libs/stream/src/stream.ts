@@ -2,6 +2,7 @@ import type { Topic } from '@andon/schemas/topics';
 import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
 import { Schemas } from './avro/schemas.js';
+import { startConsumer } from './consumer.js';
 import type { StreamContext } from './context.js';
 import type { Running, Stream } from './contract.js';
 import { follow, read } from './following.js';
@@ -73,6 +74,7 @@ export async function connectStream({ settings, log, metrics, service }: StreamO
     read: (options) => read(context, options, signal),
     process: (options) => track(startProcessor(context, options, signal)),
     sink: (options) => track(startSink(context, options, signal)),
+    consume: (options) => track(startConsumer(context, options, signal)),
     endOffsets: (topic) => queries.endOffsets(topic),
     partitionOf: (topic, key) => queries.partitionOf(topic, key),
     lag: (processorName, input) =>

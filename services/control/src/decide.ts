@@ -15,6 +15,7 @@ import {
   startSession,
   withdrawInvitation,
 } from './sign-in.js';
+import { createWebhook, editWebhook, removeWebhook, rotateWebhookSecret } from './webhooks.js';
 import { ensureWorkspace } from './workspaces.js';
 
 type Deciders = {
@@ -43,6 +44,10 @@ const deciders: Deciders = {
   StartSession: startSession,
   EndSession: endSession,
   ChangePassword: changePassword,
+  CreateWebhook: createWebhook,
+  EditWebhook: editWebhook,
+  RotateWebhookSecret: rotateWebhookSecret,
+  RemoveWebhook: removeWebhook,
   RecordAudit: (_situation, { event, resource, data }) => ({ audit: [{ event, resource, data }] }),
 };
 

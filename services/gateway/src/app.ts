@@ -18,6 +18,7 @@ export async function createApp(
     // One logger serves all requests: a child for each would cost more than a check does.
     childLoggerFactory: (logger) => logger,
     bodyLimit: mebibyte,
+    trustProxy: gateway.env.ANDON_TRUSTED_PROXIES?.trim() || false,
     frameworkErrors: sendError,
     // A base URL with a trailing slash makes some SDKs ask for //v1/….
     routerOptions: { ignoreDuplicateSlashes: true, ignoreTrailingSlash: true, maxParamLength: 2048 },

@@ -8,7 +8,7 @@ export function addReplayCommand(program: Command): void {
     .description('rebuild the read models from Kafka while reads go on')
     .argument(
       '[projection...]',
-      'annotations, audit, dead-letters, decisions, reviews or traces (default: all)',
+      'annotations, audit, dead-letters, decisions, deliveries, reviews or traces (default: all)',
     )
     .action(async (projections: string[], _options, command: Command) => {
       const env = await infrastructureEnv(command);

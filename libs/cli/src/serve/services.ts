@@ -6,6 +6,7 @@ const services = {
   policy: () => import('@andon/policy'),
   hitl: () => import('@andon/hitl'),
   control: () => import('@andon/control'),
+  notifier: () => import('@andon/notifier'),
   projector: () => import('@andon/projector'),
 } satisfies Record<string, () => Promise<{ start: StartService }>>;
 

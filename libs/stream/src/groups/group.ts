@@ -14,6 +14,8 @@ export interface Claim {
   signal: AbortSignal;
   /** Waits for the coordinator's word that the partition is still ours. */
   confirm(): Promise<void>;
+  /** Commits the group's offset outside any transaction. */
+  commit(offset: number): Promise<void>;
   /** Times a batch, and reports it as a problem if it hangs. */
   handling<Result>(records: number, lag: number, work: () => Promise<Result>): Promise<Result>;
 }
@@ -92,7 +94,8 @@ export async function runGroup(
     if (!topic || owned.has(key)) return;
     const { signal, end } = scope(lifetime.signal);
     owned.set(key, { signal, end });
-    const claim = { topic, partition, signal, confirm: () => membership.confirm(signal) };
+    const commit = (offset: number) => membership.commit({ topic: name, partition }, offset);
+    const claim = { topic, partition, signal, commit, confirm: () => membership.confirm(signal) };
     // A partition that comes straight back waits for its last batch under the old claim.
     const previous = workers.get(key);
     const begin = () => workOn(context, options, claim);

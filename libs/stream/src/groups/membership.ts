@@ -63,6 +63,15 @@ export class Membership {
     }
   }
 
+  async commit({ topic, partition }: TopicPartition, offset: number): Promise<void> {
+    const { groupId } = this;
+    const member = { groupId, memberId: this.#memberId, groupGenerationId: this.#generation ?? -1 };
+    const topics = [{ topic, partitions: [{ partition, offset }] }];
+    await this.#client.atCoordinator('group', groupId, (broker) =>
+      broker.offsetCommit({ ...member, topics }),
+    );
+  }
+
   /** Tells the group, so that the others need not wait for the session to time out. */
   async leave(): Promise<void> {
     this.#lifetime.end();

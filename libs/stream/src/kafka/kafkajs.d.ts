@@ -52,6 +52,9 @@ declare module 'kafkajs/src/broker/index.js' {
       },
     ): Promise<{ memberAssignment: Buffer }>;
     heartbeat(request: Member & { groupGenerationId: number }): Promise<unknown>;
+    offsetCommit(
+      request: Member & { groupGenerationId: number; topics: ByTopic<{ partition: number; offset: number }> },
+    ): Promise<unknown>;
     leaveGroup(request: Member): Promise<unknown>;
     initProducerId(request: {
       transactionalId: string | null;
