@@ -75,7 +75,7 @@ export function createAgent<Value = undefined>(spec: AgentSpec<Value>, options: 
   const agent: Agent = {
     async run(input, { signal, ...request } = {}) {
       // Inside `andon.scope`, the turn joins that trace and session.
-      const { traceId, sessionId } = core?.optionsFor({}, request) ?? request;
+      const { traceId, sessionId } = core?.optionsFor({}, { ...request, context: undefined }) ?? request;
       const turn = newTurn(crypto.randomUUID(), input, { ...request, traceId, sessionId });
       return inStretch(runtime, { turn, spentMs: 0, signal }, (run) => advance(run, turn));
     },

@@ -101,7 +101,7 @@ async function ready(run: Run, turn: Turn, approved: ApprovedOperation): Promise
     run.leads = async () => claim.state === 'won';
     if (claim.state !== 'won') return recorded(turn, approved, claim);
     const idempotencyKey = keyOf(turn, hold, edit.arguments);
-    const step = startOperationStep(run, edited ? undefined : hold.span_id, idempotencyKey, operation);
+    const step = startOperationStep(run, operation, idempotencyKey);
     return { outcome: await execute(run, turn, { call, idempotencyKey, step, record: claim.record }), edit };
   };
 }

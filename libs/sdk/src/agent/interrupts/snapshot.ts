@@ -65,7 +65,6 @@ const envelopeSchema = z.object({
 
 const stateSchema = z.object({
   fingerprint: z.string(),
-  connected: z.boolean(),
   turn: heldTurnSchema,
   elapsed_ms: z.number().min(0),
   expires_at: z.record(z.string(), z.string()),
@@ -78,10 +77,7 @@ const stateSchema = z.object({
 export const unsettledHolds = ({ turn, settled }: Hibernation): Hold[] =>
   turn.holds.filter(({ interrupt_id }) => !Object.hasOwn(settled, interrupt_id));
 
-export function writeSnapshot(
-  hibernation: Hibernation,
-  { name, fingerprint, connected, secret }: Keeper,
-): Snapshot {
+export function writeSnapshot(hibernation: Hibernation, { name, fingerprint, secret }: Keeper): Snapshot {
   const { turn, expires_at } = hibernation;
   const pending_reviews = unsettledHolds(hibernation).map((hold) => ({
     interrupt_id: hold.interrupt_id,
@@ -96,7 +92,7 @@ export function writeSnapshot(
   const body = asJson({
     version: 1,
     metadata: { agent: name, trace_id: turn.trace.id, pending_review: pending_reviews[0], pending_reviews },
-    state: { ...hibernation, fingerprint, connected },
+    state: { ...hibernation, fingerprint },
   }) as Omit<Snapshot, 'seal'>;
   return { ...body, seal: hashOf(body, secret) };
 }
@@ -121,12 +117,14 @@ export function readSnapshot(given: unknown, keeper: Keeper): Hibernation {
   const { metadata, state } = unsealed(given, keeper.secret);
   const { data, error } = stateSchema.safeParse(asJson(state));
   if (error) throw invalid(problemsOf(error));
-  const { fingerprint, connected, ...hibernation } = data;
+  const { fingerprint, ...hibernation } = data;
   if (fingerprint !== keeper.fingerprint) {
     const other =
       metadata.agent === keeper.name ? 'another version of its spec' : `the agent "${metadata.agent}"`;
     throw new AgentError('spec_mismatch', `"${keeper.name}" cannot resume a snapshot made by ${other}.`);
   }
+  // An interrupt that has a review bears the id of its escalate action.
+  const connected = data.turn.holds.some(({ interrupt_id }) => interrupt_id.startsWith('act_'));
   if (connected !== keeper.connected) {
     throw new AgentError(
       'connection_mismatch',

@@ -21,7 +21,10 @@ class AndonOversight implements Oversight {
   private readonly root: Span;
   /** With the boundary at which the stream would judge each, long after the fact, unless it is marked as decided. */
   private readonly unjudged = new Map<Span, Boundary>();
+  private readonly unfinished = new Set<Span>();
+  /** The ids of the actions that fired on a reviewer's edit. */
   private readonly edits = new Set<string>();
+  private isFinished = false;
 
   constructor(
     private readonly trace: Trace,
@@ -58,6 +61,7 @@ class AndonOversight implements Oversight {
       model: this.root.model,
       parent_span_id: this.root.id,
     });
+    this.unfinished.add(span);
     if (start.type === 'tool') this.unjudged.set(span, 'operation');
     return {
       judge: async (boundary, operation) => {
@@ -65,8 +69,12 @@ class AndonOversight implements Oversight {
         if (action && start.type === 'edit') this.edits.add(action.id);
         return action;
       },
-      end: ({ output = start.output, error } = {}) =>
-        this.trace.endSpan(span, { output: output ?? null, error: error ?? null }),
+      end: ({ output = start.output, error } = {}) => {
+        this.unfinished.delete(span);
+        this.trace.endSpan(span, { output: output ?? null, error: error ?? null });
+        // An operation may outlast its turn.
+        if (this.isFinished) this.trace.send();
+      },
     };
   }
 
@@ -88,7 +96,7 @@ class AndonOversight implements Oversight {
         const { content, calls = [] } = value.reply;
         return {
           value,
-          reply: { text: content || (calls.length > 0 ? null : ''), toolCalls: calls, ...value.usage },
+          reply: { text: content, toolCalls: calls, ...value.usage },
         };
       },
       this.stretch.signal,
@@ -110,6 +118,10 @@ class AndonOversight implements Oversight {
     }
     for (const [span, boundary] of this.unjudged) trace.markDecided(span, boundary);
     const ending = { output: output ?? null, error: error ?? null };
+    // A held call is no `tool` span: if it comes to run, it gets one then.
+    for (const span of this.unfinished)
+      trace.endSpan(span, status === 'hibernated' ? { type: 'interrupt' } : { error: ending.error });
+    this.isFinished = true;
     trace.endSpan(root, { ...ending, metadata: { ...root.metadata, status } });
     trace.send(status === 'hibernated' ? undefined : ending);
   }

@@ -33,12 +33,7 @@ export const idempotencyKeyOf = (
   { name, arguments: args }: ProposedOperation,
 ): string => hashOf([turn.id, turn.model_calls, index, name, args]).slice(0, 40);
 
-export function startOperationStep(
-  run: Run,
-  id: string | undefined,
-  key: string,
-  proposed: ProposedOperation,
-): Step {
+export function startOperationStep(run: Run, proposed: ProposedOperation, key: string, id?: string): Step {
   const { name, arguments: args, kind, source, idempotency } = proposed;
   const metadata = { operation: { kind, source, idempotency, idempotency_key: key } };
   return run.oversight.step({ id, type: 'tool', name, input: JSON.stringify(args), metadata });

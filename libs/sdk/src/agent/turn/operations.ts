@@ -24,7 +24,7 @@ async function checkCall(
   const operation = call.proposed;
   const spanId = spanIdAt(turn, 'call', index);
   const idempotencyKey = idempotencyKeyOf(turn, index, operation);
-  const step = startOperationStep(run, spanId, idempotencyKey, operation);
+  const step = startOperationStep(run, operation, idempotencyKey, spanId);
   const raised = await runControls(run, turn, call.planned.controls, { boundary: 'operation', operation });
   const action = await run.deadline.within(() => step.judge('operation', operation));
   throwIfBlocked(action, 'operation', name);
