@@ -9,7 +9,9 @@ import { GatewayHttp } from './http.js';
 
 const idleMs = 10_000;
 /** The gateway ends each evaluator's run by that evaluator's own timeout. This is for a gateway that hangs. */
-const scoreIdleMs = 65_000;
+const scoreIdleMs = 125_000;
+/** While policies cannot be fetched either, no reply waits long for a score. */
+const offlineScoreIdleMs = 2000;
 const reviewTries = 3;
 
 function connect({
@@ -27,15 +29,20 @@ function connect({
 
 export function gatewayBackend(options: AndonOptions): Backend {
   const http = connect(options);
+  let feed: ConfigFeed | undefined;
   const pathOf = (reviewId: string) => `/v1/control/actions/${encodeURIComponent(reviewId)}`;
   const post = (path: string, body: object, signal?: AbortSignal) =>
     http.json<Review>({ path, body: toJson(body), idleMs, signal }, reviewTries);
 
   return {
-    watchConfig: (listener) => new ConfigFeed(http, listener),
+    watchConfig(listener) {
+      feed = new ConfigFeed(http, listener);
+      return feed;
+    },
 
     async score(request, patience) {
-      const call = { path: '/v1/score', body: toJson(request), idleMs: scoreIdleMs, ...patience };
+      const waitMs = feed?.connection() === 'offline' ? offlineScoreIdleMs : scoreIdleMs;
+      const call = { path: '/v1/score', body: toJson(request), idleMs: waitMs, ...patience };
       return (await http.json<{ scores: Score[] }>(call)).scores;
     },
 

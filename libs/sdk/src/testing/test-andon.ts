@@ -5,6 +5,7 @@ import type { Andon } from '../api.js';
 import type { Backend, ConfigListener, ScoreRequest } from '../backend.js';
 import { Core } from '../core.js';
 import { messageOf } from '../errors.js';
+import { abortable } from '../waiting.js';
 import { LocalDesk } from './local-desk.js';
 import { localPolicies } from './local-policies.js';
 import type { TestAndon, TestEvaluator, TestOptions, TestTrace } from './types.js';
@@ -73,8 +74,11 @@ export function createTestAndon({
       listener.onConfig(config);
       return { connection: () => 'offline', stop() {} };
     },
-    score: (request) =>
-      Promise.all(request.names.map((name) => scoreOf(name, evaluators[name] as TestEvaluator, request))),
+    score: (request, { signal }) =>
+      abortable(
+        Promise.all(request.names.map((name) => scoreOf(name, evaluators[name] as TestEvaluator, request))),
+        signal,
+      ),
     async sendTraces(traces) {
       for (const json of traces) parts.push(JSON.parse(json));
       return [];

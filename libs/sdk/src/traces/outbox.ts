@@ -42,8 +42,10 @@ export class Outbox {
 
   add(json: string): void {
     const bytes = Buffer.byteLength(json);
-    if (this.isClosed) return this.drop(1, 'the client is closed');
-    if (bytes > this.maxBytes) return this.drop(1, 'it is larger than the buffer');
+    if (this.isClosed || bytes > this.maxBytes) {
+      this.drop(1, this.isClosed ? 'the client is closed' : 'it is larger than the buffer');
+      return;
+    }
     this.added++;
     this.queue.push({ json, bytes });
     this.bytes += bytes;

@@ -1,0 +1,328 @@
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { scriptedModel } from '../testing/scripted-model.js';
+import { createTestAndon } from '../testing/test-andon.js';
+import { retryAfterMs } from './failure.js';
+
+const policy = (action, fields = {}) => ({
+  name: action.type,
+  trigger: 'output contains "bad"',
+  action,
+  ...fields,
+});
+const retry = { type: 'retry', backoff_ms: 0 };
+const fallback = { type: 'fallback', model: 'spare' };
+const block = { type: 'block', text: 'Blocked.' };
+const escalate = { type: 'escalate', text: 'Held.' };
+const request = { input: 'a question', model: 'main' };
+const never = () => new Promise(() => {});
+
+function andonWith(policies, options = {}) {
+  const errors = [];
+  const andon = createTestAndon({ policies, onError: (error) => errors.push(error), ...options });
+  onTestFinished(() => andon.close({ timeoutMs: 0 }));
+  return Object.assign(andon, { errors, trace: async () => (await andon.traces())[0] });
+}
+
+describe('guard', () => {
+  test('gives back any value that the function returns, and judges it as JSON', async () => {
+    const andon = andonWith([policy(block)]);
+    const value = { rows: [1n] };
+    expect((await andon.guard(request, () => value)).value).toBe(value);
+    const blocked = await andon.guard(request, () => ({ rows: ['bad'] }));
+    expect(blocked).toMatchObject({ outcome: 'withheld', text: 'Blocked.', toolCalls: [] });
+    expect(blocked).not.toHaveProperty('value');
+  });
+
+  test('reports what fired, and what the trigger read', async () => {
+    const andon = andonWith([policy(retry, { trigger: 'eval_score.toxicity > 0.7' })]);
+    const result = await andon.guard(
+      request,
+      scriptedModel({ text: 'rude', scores: { toxicity: 0.9 } }, 'Kind.'),
+    );
+    expect(result).toMatchObject({ text: 'Kind.', outcome: 'released', model: 'main' });
+    expect(result.actions).toMatchObject([
+      { type: 'retry', policyName: 'retry', boundary: 'output', values: { 'eval_score.toxicity': 0.9 } },
+    ]);
+  });
+
+  test('judges a fallback’s output again', async () => {
+    const andon = andonWith([policy(fallback, { priority: 1 }), policy(block)]);
+    const result = await andon.guard(request, scriptedModel('bad'));
+    expect(result).toMatchObject({ text: 'Blocked.', actions: [{ type: 'fallback' }, { type: 'block' }] });
+  });
+
+  test('the cascade cap escalates', async () => {
+    const andon = andonWith([policy(retry, { max_retry_depth: 5, max_cascade_depth: 2 })], {
+      reviewer: () => 'reject',
+    });
+    const model = scriptedModel('bad');
+    const { actions } = await andon.guard(request, model);
+    expect(model.calls).toHaveLength(3);
+    expect(actions.at(-1).metadata).toMatchObject({ escalation_reason: 'cascade_depth_exhausted' });
+  });
+
+  test('calls that name one trace share its caps', async () => {
+    const andon = andonWith([policy({ ...retry, attempts: 1 })]);
+    const ask = async (traceId) =>
+      (await andon.guard({ ...request, traceId }, scriptedModel('bad'))).actions.length;
+    expect([await ask('a'), await ask('a'), await ask('b')]).toEqual([1, 0, 1]);
+  });
+
+  test('approving a call that failed throws its error, unless the reviewer wrote an answer', async () => {
+    const error = new Error('down');
+    const verdicts = ['approve', { output: 'Written.' }];
+    const andon = andonWith([policy(escalate, { trigger: 'span.error != null' })], {
+      reviewer: () => verdicts.shift(),
+    });
+    await expect(andon.guard(request, scriptedModel(error))).rejects.toBe(error);
+    expect((await andon.guard(request, scriptedModel(error))).text).toBe('Written.');
+  });
+
+  test('the kill-switch turns enforcement into a record', async () => {
+    const andon = andonWith([policy(block)]);
+    andon.setKillSwitch(true);
+    expect((await andon.guard(request, scriptedModel('bad'))).text).toBe('bad');
+    expect((await andon.trace()).policy_evaluations).toMatchObject([
+      { mode: 'enforce', effective_mode: 'dry-run' },
+    ]);
+  });
+
+  test('options come from the client, then scopes, then the call', async () => {
+    const reports = [];
+    const onReport = (name) => () => reports.push(name);
+    const andon = andonWith([], { metadata: { a: 1, b: 1, c: 1 }, onReport: onReport('client') });
+    await andon.scope(
+      { metadata: { b: 2, c: 2 }, traceId: 'mine', onReport: onReport('scope') },
+      async () => {
+        await Promise.resolve();
+        await andon.guard({ ...request, metadata: { c: 3 } }, () => '');
+      },
+    );
+    expect(await andon.trace()).toMatchObject({ id: 'mine', metadata: { a: 1, b: 2, c: 3 } });
+    expect(reports).toEqual(['scope', 'client']);
+  });
+
+  test('neither a throwing callback nor circular metadata breaks a call', async () => {
+    const andon = andonWith([]);
+    const metadata = { id: 1n };
+    metadata.self = metadata;
+    const onReport = () => Promise.reject(new Error('oops'));
+    expect((await andon.guard({ ...request, metadata, onReport }, () => 'Fine.')).text).toBe('Fine.');
+    expect((await andon.trace()).metadata).toEqual({ id: '1', self: '[circular]' });
+    expect(andon.errors).toMatchObject([{ code: 'callback_failed' }]);
+  });
+
+  test('guardStream holds, replaces and passes tokens', async () => {
+    const andon = andonWith([policy(block)]);
+    async function tokensOf(text) {
+      const tokens = [];
+      for await (const token of andon.guardStream(request, scriptedModel(text).stream)) tokens.push(token);
+      return tokens;
+    }
+    expect(await tokensOf('a bad answer')).toEqual(['Blocked.']);
+    expect(await tokensOf('a fine answer')).toEqual(['a ', 'fine ', 'answer']);
+  });
+});
+
+describe('backoff', () => {
+  test('grows, and is never shorter than Retry-After', async () => {
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'Date'], now: 0 });
+    onTestFinished(() => vi.useRealTimers());
+    const andon = createTestAndon({
+      policies: [policy({ ...retry, backoff_ms: 1000 }, { trigger: 'span.error != null' })],
+    });
+    const timesMs = [];
+    const result = andon.guard(request, () => {
+      const count = timesMs.push(Date.now());
+      if (count > 3) return 'At last.';
+      throw Object.assign(new Error('busy'), {
+        status: 429,
+        headers: count === 3 ? { 'retry-after': '30' } : {},
+      });
+    });
+    await vi.advanceTimersByTimeAsync(40_000);
+    const delaysMs = (await result).actions.map(({ metadata }) => metadata.delay_ms);
+    expect(timesMs.slice(1).map((ms, index) => ms - timesMs[index])).toEqual([
+      delaysMs[0],
+      delaysMs[1],
+      30_000,
+    ]);
+    expect(delaysMs[1]).toBeGreaterThanOrEqual(1000);
+    await andon.close();
+  });
+
+  test.each([
+    [{ headers: new Headers({ 'retry-after-ms': '250', 'retry-after': '1' }) }, 250],
+    [{ responseHeaders: { 'retry-after': '2' } }, 2000],
+    [{ headers: { 'retry-after': new Date(5000).toUTCString() } }, 4000],
+    [{ headers: { 'retry-after': 'soon' } }, 0],
+    [{ headers: { 'retry-after': '86400' } }, 600_000],
+    [null, 0],
+  ])('reads Retry-After (%#)', (error, ms) => expect(retryAfterMs(error, 1000)).toBe(ms));
+});
+
+describe('an abort', () => {
+  test.each([
+    ['a function that ignores it', [], never],
+    ['a backoff', [policy({ ...retry, backoff_ms: 60_000 })], () => 'bad'],
+    ['a remote score', [policy(block, { trigger: 'eval_score.judge > 0' })], () => 'bad'],
+  ])('ends the wait for %s', async (_what, policies, answer) => {
+    const controller = new AbortController();
+    const reason = new Error('The user left.');
+    const andon = andonWith(policies, { evaluators: { judge: never } });
+    const result = andon.guard({ ...request, signal: controller.signal }, () => {
+      setImmediate(() => controller.abort(reason));
+      return answer();
+    });
+    await expect(result).rejects.toBe(reason);
+    expect((await andon.trace()).spans).toHaveLength(1);
+  });
+
+  test('that came first means no call', async () => {
+    const model = scriptedModel('Hello.');
+    await expect(andonWith([]).guard({ ...request, signal: AbortSignal.abort() }, model)).rejects.toThrow(
+      'aborted',
+    );
+    expect(model.calls).toEqual([]);
+  });
+});
+
+describe('shadow and dry-run policies', () => {
+  const shadow = { mode: 'shadow' };
+
+  test('a reply waits for neither their calls nor their judges', async () => {
+    const judged = policy(block, { mode: 'dry-run', trigger: 'eval_score.judge > 0' });
+    const enforcing = policy(escalate, { trigger: 'output = "never"' });
+    const andon = andonWith([policy(fallback, shadow), judged, enforcing], { evaluators: { judge: never } });
+    expect((await andon.guard(request, scriptedModel('bad', never))).text).toBe('bad');
+    expect(await andon.flush({ timeoutMs: 10 })).toBe(false);
+  });
+
+  test('a shadow retry runs to its cap, judged by no enforcing policy', async () => {
+    const strict = policy(block, { trigger: 'output contains "worse"' });
+    const andon = andonWith([policy(retry, { ...shadow, max_retry_depth: 2 }), strict]);
+    const model = scriptedModel('bad', 'bad and worse');
+    await andon.guard(request, model);
+    const { output, spans, actions } = await andon.trace();
+    expect(output).toBe('bad');
+    expect(spans.map(({ type }) => type)).toEqual(['llm', 'retry', 'retry']);
+    expect(actions.map(({ type, mode }) => `${mode} ${type}`)).toEqual([
+      'shadow retry',
+      'shadow retry',
+      'shadow escalate',
+    ]);
+    expect(model.calls.map((call) => call.shadow)).toEqual([false, true, true]);
+  });
+
+  test('an enforced retry that is in flight is not sent unjudged when a shadow call ends', async () => {
+    const andon = andonWith([policy(retry), policy(fallback, shadow)]);
+    let first = true;
+    let early;
+    await andon.guard(request, async ({ shadow }) => {
+      if (shadow) return 'Spare.';
+      if (!first) early = await andon.trace();
+      const text = first ? 'bad' : 'Fine.';
+      first = false;
+      return text;
+    });
+    expect(early.spans.map(({ type }) => type)).toEqual(['fallback']);
+  });
+
+  test('their calls are bounded, and those beyond the queue are dropped and counted', async () => {
+    const judged = policy(fallback, { ...shadow, trigger: 'output = "bad"' });
+    const andon = andonWith([judged], { shadowConcurrency: 2 });
+    let [running, most, open] = [0, 0];
+    const opened = new Promise((resolve) => {
+      open = resolve;
+    });
+    async function model({ shadow }) {
+      if (!shadow) return 'bad';
+      most = Math.max(most, ++running);
+      await opened;
+      running--;
+      return 'Fine.';
+    }
+    await Promise.all(Array.from({ length: 260 }, () => andon.guard(request, model)));
+    await expect.poll(() => andon.status().shadowDropped).toBe(2);
+    open();
+    expect((await andon.traces()).filter(({ spans }) => spans.length === 2)).toHaveLength(258);
+    expect(most).toBe(2);
+    expect(andon.errors.map(({ code }) => code)).toEqual(['shadow_dropped', 'shadow_dropped']);
+  });
+
+  test('one slot is enough for a shadow call whose answer needs a judge', async () => {
+    const evaluators = { judge: ({ output }) => Number(output === 'bad') };
+    const andon = andonWith([policy(fallback, { ...shadow, trigger: 'eval_score.judge > 0' })], {
+      shadowConcurrency: 1,
+      evaluators,
+    });
+    await andon.guard(request, scriptedModel('bad', 'Fine.'));
+    expect((await andon.trace()).policy_evaluations.map(({ outcome }) => outcome)).toEqual([
+      'fired',
+      'not_matched',
+    ]);
+  });
+});
+
+describe('redaction', () => {
+  const secret = 'sk-0123456789';
+  const redact = (text) => text.replace(/sk-\d{10}/g, '[key]');
+
+  test('policies see the secret, and nothing that leaves the process does', async () => {
+    const left = [];
+    const trigger = `operation.arguments.key contains "sk-" and eval_score.judge > 0 and metadata.key != null`;
+    const andon = andonWith([policy(escalate, { boundary: 'operation', trigger }), policy(block)], {
+      redact,
+      evaluators: { judge: (judged) => left.push(judged) },
+      reviewer: (review) => left.push(review) && 'approve',
+    });
+    // Wherever the engine cuts a long value short, one of these has a secret across the cut.
+    for (const padding of ['', 'x'.repeat(7)]) {
+      const text = padding + `${secret} `.repeat(200);
+      const reply = { text, toolCalls: [{ name: 'store', arguments: { key: secret } }] };
+      const result = await andon.guard(
+        { input: secret, context: secret, metadata: { key: secret } },
+        () => reply,
+      );
+      expect(result).toMatchObject({ ...reply, actions: [{ status: 'approved' }] });
+    }
+    await andon.guard(request, scriptedModel(new Error(secret))).catch(() => {});
+    const sent = JSON.stringify([left, await andon.traces()]);
+    expect(sent).toContain('[key]');
+    expect(sent).not.toContain('sk-');
+  });
+
+  test('a hook that throws sends nothing, and an escalation fails closed', async () => {
+    const andon = andonWith([policy(escalate)], { redact: () => JSON.parse('{'), reviewer: () => 'approve' });
+    expect((await andon.guard(request, () => 'bad')).text).toBe('Held.');
+    expect(await andon.traces()).toEqual([]);
+    expect(andon.errors.map(({ code }) => code)).toEqual(['review_failed', 'traces_dropped']);
+  });
+});
+
+describe('the test client', () => {
+  test.each([
+    [{ trigger: 'eval_score.toxicty > 0.7' }, 'Did you mean eval_score.toxicity?'],
+    [{ rollout_pct: 101 }, 'rollout_pct'],
+    [{ acton: 1 }, 'acton'],
+  ])('refuses a policy that the server would refuse (%#)', (fields, message) =>
+    expect(() => andonWith([policy(block, fields)])).toThrow(message),
+  );
+
+  test('lets a test decide a review later, or leaves it to expire', async () => {
+    const andon = andonWith([policy(escalate)]);
+    const held = andon.guard(request, () => 'bad');
+    await expect
+      .poll(() => andon.pendingReviews())
+      .toMatchObject([{ output: 'bad', escalationReason: 'policy' }]);
+    andon.decideReview(andon.pendingReviews()[0].id, 'approve');
+    expect((await held).text).toBe('bad');
+
+    andon.setPolicies([policy({ ...escalate, timeout_ms: 1 })]);
+    expect(await andon.guard(request, () => 'bad')).toMatchObject({
+      text: 'Held.',
+      actions: [{ status: 'expired' }],
+    });
+    expect(andon.errors).toEqual([]);
+  });
+});
