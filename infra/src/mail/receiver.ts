@@ -23,9 +23,9 @@ async function keep(mail: SMTPServerDataStream, folder: string): Promise<void> {
 }
 
 /** An SMTP server on loopback that keeps each message as an .eml file in `folder`, and passes none on. */
-export async function startMailReceiver(folder: string, preferredPort?: number): Promise<MailReceiver> {
+export async function startMailReceiver(folder: string, givenPort?: number): Promise<MailReceiver> {
   await mkdir(folder, { recursive: true, mode: 0o700 });
-  const port = await freePort(preferredPort);
+  const port = givenPort ?? (await freePort());
   const server = new SMTPServer({
     disabledCommands: ['AUTH', 'STARTTLS'],
     disableReverseLookup: true,

@@ -1,4 +1,4 @@
-import { openWorkspaces } from '@andon/control-client';
+import { openWorkspaces, publicUrl } from '@andon/control-client';
 import type { StartService } from '@andon/service';
 import { allowedRanges, systemResolver } from '@andon/webhook-targets';
 import { startAnnouncing } from './announcing/processors.js';
@@ -21,7 +21,7 @@ export const start: StartService = async (context) => {
   const courier = new Courier(channels, context);
   await Promise.all([
     stream.process(outboxProcessor({ channels, courier, workspaces }, context)),
-    startAnnouncing(stream, workspaces, settings.publicUrl),
+    startAnnouncing(stream, workspaces, publicUrl(env)),
   ]);
   return { drain: () => courier.drain() };
 };

@@ -15,7 +15,6 @@ const variables = z.object({
     .string()
     .refine(isOneMailbox, 'must be one address, such as Andon <andon@example.com>')
     .default('Andon <andon@localhost>'),
-  ANDON_PUBLIC_URL: z.url({ protocol: /^https?$/ }).optional(),
   ANDON_WEBHOOK_RETRY_SECONDS: z
     .string()
     .regex(
@@ -30,7 +29,6 @@ export function notifierSettings(env: Env) {
   return {
     smtpUrl: values.ANDON_SMTP_URL,
     mailFrom: values.ANDON_MAIL_FROM,
-    publicUrl: values.ANDON_PUBLIC_URL,
     webhookRetryDelaysMs: values.ANDON_WEBHOOK_RETRY_SECONDS.split(',').map((delay) => Number(delay) * 1000),
   };
 }

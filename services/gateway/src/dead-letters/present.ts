@@ -8,6 +8,7 @@ const shownKeyBytes = 1024;
 /** Topics of work to be done. A second copy on any other would repeat an event or overwrite newer state. */
 const inputs: Topic[] = [
   topics.traces,
+  topics.remoteScoring,
   topics.scores,
   topics.approvalCommands,
   topics.controlCommands,

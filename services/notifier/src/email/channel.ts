@@ -1,8 +1,10 @@
+import { Socket } from 'node:net';
 import { createTransport } from 'nodemailer';
 import addressparser from 'nodemailer/lib/addressparser';
-import { attemptTimeoutMs, type Channel } from '../outbox/channel.js';
+import type { Channel } from '../outbox/channel.js';
 import type { NotifierSettings } from '../settings.js';
 
+const timeoutMs = 20_000;
 const maxRetryDelayMs = 60_000;
 const giveUpAfterMs = 3 * 86_400_000;
 
@@ -17,15 +19,13 @@ const refusesRecipient = (error: unknown): error is Error & { responseCode: numb
 export function emailChannel({ smtpUrl, mailFrom }: NotifierSettings): Channel {
   const domain = addressparser(mailFrom, { flatten: true })[0]?.address.split('@').at(-1);
   return {
+    timeoutMs,
     async send({ id, recipient, subject, body, created_ms }, signal) {
       if (!smtpUrl) return { outcome: 'failed', error: 'ANDON_SMTP_URL is not set.' };
-      const transport = createTransport({
-        url: smtpUrl,
-        connectionTimeout: attemptTimeoutMs,
-        greetingTimeout: attemptTimeoutMs,
-        socketTimeout: attemptTimeoutMs,
-      });
-      signal.addEventListener('abort', () => transport.close());
+      // Our own socket, so that an attempt that has been counted as failed cannot go on to deliver.
+      const socket = new Socket();
+      signal.addEventListener('abort', () => socket.destroy());
+      const transport = createTransport({ url: smtpUrl, socket, connectionTimeout: timeoutMs });
       try {
         await transport.sendMail({
           from: mailFrom,

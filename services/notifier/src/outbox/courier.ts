@@ -3,7 +3,7 @@ import { type Attempt, type Message, notificationKey } from '@andon/schemas/noti
 import { topics } from '@andon/schemas/topics';
 import type { ServiceContext } from '@andon/service';
 import { outgoing } from '@andon/stream';
-import { attemptTimeoutMs, type Channels, type Result } from './channel.js';
+import type { Channels, Result } from './channel.js';
 
 const maxErrorLength = 500;
 const reportAgainMs = 500;
@@ -53,16 +53,17 @@ export class Courier {
   }
 
   async #sendInTime(message: Message): Promise<Result> {
+    const channel = this.channels[message.channel];
     const timeout = new AbortController();
     let timer: NodeJS.Timeout | undefined;
     const late = new Promise<Result>((resolve) => {
       timer = setTimeout(() => {
-        resolve({ outcome: 'failed', error: `No answer within ${attemptTimeoutMs / 1000} s.` });
+        resolve({ outcome: 'failed', error: `No answer within ${channel.timeoutMs / 1000} s.` });
         timeout.abort();
-      }, attemptTimeoutMs);
+      }, channel.timeoutMs);
     });
     try {
-      return await Promise.race([late, this.channels[message.channel].send(message, timeout.signal)]);
+      return await Promise.race([late, channel.send(message, timeout.signal)]);
     } catch (error) {
       return { outcome: 'failed', error: describe(error) };
     } finally {

@@ -3,14 +3,25 @@ import { type Delivery, deliveryKey, type Notification } from '@andon/schemas/no
 import { topics } from '@andon/schemas/topics';
 import type { ServiceContext } from '@andon/service';
 import { outgoing, type ProcessorOptions, type Store } from '@andon/stream';
-import { attemptTimeoutMs, type Channels } from './channel.js';
+import type { Channels } from './channel.js';
 import type { Courier } from './courier.js';
 import { afterAttempt, ended, queued } from './delivery.js';
 import { Lanes } from './lanes.js';
 import { outboxReporter } from './reporter.js';
 
-/** The partition's last owner may be in the middle of an attempt. Its result arrives within this time. */
-const handoverMs = attemptTimeoutMs + 3000;
+/** From the end of an attempt until its result has been read. */
+const reportingMs = 3000;
+/** Longer than the notifications topic keeps a message. */
+const rememberedMs = 14 * 86_400_000;
+
+function resume(outbox: Store<Delivery>, lanes: Lanes, channels: Channels, nowMs: number): void {
+  for (const [id, { message, next_attempt_ms: dueMs, attempts }] of [...outbox.entries()]) {
+    // The partition's last owner may be in the middle of what is due, so its result is waited for.
+    const handedOverMs = nowMs + channels[message.channel].timeoutMs + reportingMs;
+    if (dueMs !== null) lanes.schedule(message, dueMs <= nowMs ? handedOverMs : dueMs);
+    else if (nowMs - (attempts.at(-1)?.started_ms ?? 0) > rememberedMs) outbox.delete(id);
+  }
+}
 
 interface Parts {
   channels: Channels;
@@ -35,15 +46,11 @@ export function outboxProcessor(
       const outbox = partition.store(topics.outbox);
       const lanes = new Lanes((message) => courier.deliver(message));
       outboxes.add(outbox);
-      const openedMs = Date.now();
-      for (const [, { message, next_attempt_ms }] of outbox.entries()) {
-        const dueMs = next_attempt_ms ?? 0;
-        lanes.schedule(message, dueMs <= openedMs ? openedMs + handoverMs : dueMs);
-      }
+      resume(outbox, lanes, channels, Date.now());
 
       function next({ message_id, message, attempt }: Notification, nowMs: number): Delivery | undefined {
         const known = outbox.get(message_id);
-        if (known && attempt) {
+        if (known?.status === 'pending' && attempt) {
           const delivery = afterAttempt(known, attempt, channels[known.message.channel], Math.random());
           return delivery === known ? undefined : delivery;
         }
@@ -64,7 +71,9 @@ export function outboxProcessor(
           if (message.channel === 'webhook')
             effects.emit(outgoing(topics.deliveries, deliveryKey(message), delivery));
           if (next_attempt_ms === null) {
-            outbox.delete(message.id);
+            // An email leaves a trace, so that it is not sent again if this topic is read again.
+            if (message.channel === 'webhook') outbox.delete(message.id);
+            else outbox.set(message.id, { ...delivery, message: { ...message, body: '' } });
             lanes.remove(message);
           } else {
             outbox.set(message.id, delivery);

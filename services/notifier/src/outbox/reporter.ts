@@ -13,7 +13,8 @@ export function outboxReporter(
     help: 'Emails and webhook requests that wait for their first attempt or a retry.',
     registers: [metrics],
     collect() {
-      this.set([...outboxes].reduce((sum, { size }) => sum + size, 0));
+      const kept = [...outboxes].flatMap((outbox) => [...outbox.entries()]);
+      this.set(kept.filter(([, { status }]) => status === 'pending').length);
     },
   });
   const changes = new Counter({

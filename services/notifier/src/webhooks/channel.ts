@@ -19,6 +19,7 @@ const sealedSecrets = ({ sealed_secret, previous_secret }: Webhook, nowMs: numbe
     : [sealed_secret];
 
 export const webhookChannel = ({ env, workspaces, guard, retryDelaysMs }: Options): Channel => ({
+  timeoutMs: 10_000,
   async send({ id, workspace_id, recipient, event, body }, signal) {
     // Read for each attempt, so that a retry goes to the corrected URL with the present secret.
     const webhook = workspaces.get(workspace_id).documents.all('webhook').get(recipient);
