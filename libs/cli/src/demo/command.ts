@@ -1,17 +1,16 @@
-import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { type Api, apiOf } from '../api.js';
 import { wholeNumber } from '../options.js';
 import { printTable } from '../terminal.js';
-import { demoPolicies, demoProject, demoTrace } from './scenario.js';
+import { demoPolicies, demoProject } from './policies.js';
+import { sendConversation } from './traffic.js';
 
 interface Judged {
   policy_evaluations: unknown[];
   actions: { policy_name: string; type: string; mode: string }[];
 }
 
-const batchSize = 100;
 const patienceMs = 60_000;
 
 async function judged(api: Api, id: string, deadlineMs: number): Promise<Judged> {
@@ -25,19 +24,25 @@ async function judged(api: Api, id: string, deadlineMs: number): Promise<Judged>
   );
 }
 
-async function demo({ traces: count }: { traces: number }, command: Command): Promise<void> {
+async function demo(
+  { traces: count, minutes }: { traces: number; minutes?: number },
+  command: Command,
+): Promise<void> {
   const api = apiOf(command);
   const existing = new Set((await api.list<{ name: string }>('/v1/policies')).map(({ name }) => name));
   for (const policy of demoPolicies)
     if (!existing.has(policy.name)) await api.json('POST', '/v1/policies', policy);
 
-  const traces = Array.from({ length: count }, (_, index) => demoTrace(index, randomUUID(), Date.now()));
-  for (let start = 0; start < count; start += batchSize) {
-    await api.json('POST', '/v1/ingest/batch', { traces: traces.slice(start, start + batchSize) });
+  if (minutes) console.log(`Sending ${count} traces over about ${minutes} min.`);
+  const ids: string[] = [];
+  for (let index = 0; index < count; index++) {
+    ids.push(await sendConversation(api, index));
+    // Gaps of random length, as between real visitors.
+    if (minutes) await sleep((-Math.log(1 - Math.random()) * minutes * 60_000) / count);
   }
 
   const firings = new Map<string, number>();
-  for (const { id } of traces) {
+  for (const id of ids) {
     for (const { policy_name, type, mode } of (await judged(api, id, Date.now() + patienceMs)).actions) {
       const row = [policy_name, type, mode].join('\n');
       firings.set(row, (firings.get(row) ?? 0) + 1);
@@ -48,7 +53,7 @@ async function demo({ traces: count }: { traces: number }, command: Command): Pr
     ['POLICY', 'ACTION', 'MODE', 'FIRED'],
     ...[...firings].map(([row, times]) => [...row.split('\n'), String(times)]),
   ]);
-  console.log('\nNext: `andon approvals list`, or `andon tail --from-beginning`.');
+  console.log('\nNext: the console, `andon approvals list`, or `andon tail --from-beginning`.');
 }
 
 export function addDemoCommand(program: Command): void {
@@ -56,5 +61,10 @@ export function addDemoCommand(program: Command): void {
     .command('demo')
     .description('create example policies and send example traffic through the pipeline')
     .option('--traces <count>', 'how many traces to send', wholeNumber(1, 2000), 56)
+    .option(
+      '--minutes <minutes>',
+      'spread them over about this long, to watch the console fill',
+      wholeNumber(1, 1440),
+    )
     .action(demo);
 }

@@ -38,11 +38,11 @@ const totalOf = ({ values }: Bar) => values.reduce((sum, value) => sum + value, 
 const percent = (share: number) => `${100 * share}%`;
 
 /** A chart is one stop for the Tab key, and the arrow keys move between its bars. */
-function moveFocus(event: KeyboardEvent<HTMLElement>): void {
+function moveFocus(event: KeyboardEvent<HTMLAnchorElement>): void {
   const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
   if (!step) return;
   const links = [...(event.currentTarget.parentElement?.querySelectorAll('a') ?? [])];
-  links[links.findIndex((link) => link === event.currentTarget) + step]?.focus();
+  links[links.indexOf(event.currentTarget) + step]?.focus();
   event.preventDefault();
 }
 

@@ -31,8 +31,8 @@ export function NoteField({ reviewId, value, onChange }: Props) {
             onKeyDown={(event) => event.key === 'Escape' && event.currentTarget.blur()}
           />
         </div>
-        <Button type="submit" isPending={addNote.isPending}>
-          Add note <kbd aria-hidden="true">N</kbd>
+        <Button data-shortcut="N" type="submit" isPending={addNote.isPending}>
+          Add note
         </Button>
       </div>
     </ChangeForm>

@@ -36,16 +36,22 @@ export function VerdictBar({ review, note, onDecided }: Props) {
       <span className="grow muted small key-hints">
         <kbd>J</kbd> next <kbd>K</kbd> previous
       </span>
-      <Button icon={X} onPress={() => setAsking('reject')}>
-        Reject <kbd aria-hidden="true">R</kbd>
+      <Button data-shortcut="R" icon={X} onPress={() => setAsking('reject')}>
+        Reject
       </Button>
       {isEditable && (
-        <Button icon={Pencil} onPress={() => setAsking('edit')}>
-          Edit <kbd aria-hidden="true">E</kbd>
+        <Button data-shortcut="E" icon={Pencil} onPress={() => setAsking('edit')}>
+          Edit
         </Button>
       )}
-      <Button variant="good" icon={Check} isPending={change.isPending && !asking} onPress={approve}>
-        Approve <kbd aria-hidden="true">A</kbd>
+      <Button
+        data-shortcut="A"
+        variant="good"
+        icon={Check}
+        isPending={change.isPending && !asking}
+        onPress={approve}
+      >
+        Approve
       </Button>
       {asking === 'edit' && <EditDialog {...dialog} />}
       {asking === 'reject' && <RejectDialog {...dialog} />}

@@ -35,8 +35,8 @@ export function SignInPage() {
         </Button>
       </ChangeForm>
       <p className="muted small">
-        No password yet, or forgotten it? An owner can send you a link. The first owner’s link is printed when
-        Andon starts.
+        No password yet, or forgotten it? An owner can send you a link, and so can <code>andon invite</code>{' '}
+        on the server.
       </p>
       {!asksWorkspace && (
         <button type="button" className="link small" onClick={() => setAsksWorkspace(true)}>

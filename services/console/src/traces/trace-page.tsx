@@ -8,6 +8,7 @@ import { Card, Facts, Page } from '../ui/page.js';
 import { Loaded } from '../ui/states.js';
 import { Moment } from '../ui/time.js';
 import { ActionsCard } from './actions-card.js';
+import { Annotations } from './annotations.js';
 import { Evaluations } from './evaluations.js';
 import { Notes } from './notes.js';
 import { RemediationCard } from './remediation-card.js';
@@ -78,6 +79,7 @@ function TraceView({ trace }: { trace: Trace }) {
         <div className="stack">
           <ActionsCard actions={trace.actions} />
           <Scores supplied={(span ?? trace).scores} details={scores} />
+          <Annotations trace={trace} />
           {trace.notes.length > 0 && (
             <Card title="Notes">
               <Notes notes={trace.notes} />

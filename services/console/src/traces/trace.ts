@@ -83,6 +83,8 @@ export interface Trace extends TraceSummary, Content {
   policy_evaluations: Evaluation[];
   actions: Action[];
   notes: Note[];
+  feedback: { id: string; label: string; score: number | null; comment: string | null }[];
+  evals: { id: string; metric_name: string; status: string; score: number | null; reason: string | null }[];
 }
 
 export const tracePath = (id: string): string => `/traces/${encodeURIComponent(id)}`;

@@ -35,7 +35,6 @@ function MetadataFilter({ form: { values, set } }: SectionProps) {
   return (
     <div className="stack tight">
       {rows.map(({ key, value }, index) => (
-        // biome-ignore lint/suspicious/noArrayIndexKey: the rows hold no state, and their keys are being typed
         <div key={index} className="row metadata-row">
           <TextField
             label="Metadata key"

@@ -1,7 +1,7 @@
 import '../policies.css';
 
 const tokenPattern =
-  /(?<string>"(?:\\.|[^"\\])*"?|'(?:\\.|[^'\\])*'?)|(?<keyword>\b(?:and|or|not|in|contains|matches)\b(?!\.))|(?<number>-?\d[\d.]*|\b(?:true|false|null)\b)|(?<field>[\p{L}_$][\p{L}\p{N}_$.-]*)|\s+|[^]/giu;
+  /(?<string>"(?:\\.|[^"\\])*"?|'(?:\\.|[^'\\])*'?)|(?<keyword>\b(?:and|or|not|in|contains|matches)\b(?!\.))|(?<number>-?\d[\d.]*|\b(?:true|false|null)\b)|(?<field>[\p{L}_$][\p{L}\p{N}_$.-]*)|\s+|./giu;
 
 /** Colours a trigger, also one that is half typed. `problemAt` underlines the token at that position. */
 export function highlight(source: string, problemAt = -1) {

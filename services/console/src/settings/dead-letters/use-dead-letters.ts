@@ -20,7 +20,8 @@ export interface DeadLetter {
 const path = '/v1/dead-letters';
 const pathOf = (id: string) => `${path}/${encodeURIComponent(id)}`;
 
-export const useDeadLetters = (status: string) => usePagedList<DeadLetter>('dead-letters', path, { status });
+export const useDeadLetters = (status: string) =>
+  usePagedList<DeadLetter>('dead-letters', path, { status }, { refetchInterval: 5000 });
 
 export const useDeadLetterValue = (id: string) =>
   useQuery({
