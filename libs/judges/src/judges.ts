@@ -2,8 +2,9 @@ import type { Evaluation } from '@andon/evaluators';
 import type { FieldIssue } from '@andon/schemas/commands';
 import { type EvaluatorConfig, isRemote, type RemoteSpec } from '@andon/schemas/evaluators';
 import type { ServiceContext } from '@andon/service';
+import { refusalOf } from '@andon/webhook-targets';
 import { LRUCache } from 'lru-cache';
-import { hasRefusedHost, refusedAddress } from './addresses.js';
+import { notPublic } from './addresses.js';
 import { endpointOf } from './endpoint.js';
 import { Judge, type Surroundings } from './judge.js';
 import { isGranted } from './keys.js';
@@ -31,7 +32,7 @@ export function openJudges({ env, log, metrics }: Pick<ServiceContext, 'env' | '
     env,
     log,
     settings,
-    transport: new Transport(settings.allowPrivate),
+    transport: new Transport(settings.allowed),
     cache: new LRUCache({ maxSize: maxCacheBytes, sizeCalculation: cachedBytes }),
     metrics: createMetrics(metrics),
   };
@@ -48,8 +49,8 @@ export function openJudges({ env, log, metrics }: Pick<ServiceContext, 'env' | '
 
     check(spec) {
       const issues: FieldIssue[] = [];
-      if (hasRefusedHost(endpointOf(spec), settings.allowPrivate)) {
-        issues.push({ field: 'url', message: refusedAddress });
+      if (refusalOf(endpointOf(spec), settings.allowed)) {
+        issues.push({ field: 'url', message: notPublic });
       }
       if (spec.api_key_env !== undefined && !isGranted(settings, spec)) {
         const message = 'is not allowed for this endpoint by the server’s ANDON_EVALUATOR_KEYS';

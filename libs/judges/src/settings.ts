@@ -1,4 +1,5 @@
 import { type Env, parseSettings } from '@andon/service/settings';
+import { type AllowedRanges, allowedRanges } from '@andon/webhook-targets';
 import { z } from 'zod';
 
 const keyGrant = z
@@ -8,7 +9,6 @@ const keyGrant = z
   .pipe(z.object({ variable: z.string(), url: z.url({ protocol: /^https?$/ }) }));
 
 const variables = z.object({
-  ANDON_ALLOW_PRIVATE_ENDPOINTS: z.stringbool().default(false),
   ANDON_EVALUATOR_KEYS: z
     .string()
     .default('')
@@ -17,12 +17,14 @@ const variables = z.object({
 });
 
 export interface JudgeSettings {
-  allowPrivate: boolean;
+  allowed: AllowedRanges;
   /** The variables that workspaces may use as keys, each with the URL under which it may be sent. */
   keyGrants: { variable: string; url: string }[];
 }
 
 export function judgeSettings(env: Env): JudgeSettings {
-  const parsed = parseSettings(variables, env);
-  return { allowPrivate: parsed.ANDON_ALLOW_PRIVATE_ENDPOINTS, keyGrants: parsed.ANDON_EVALUATOR_KEYS };
+  return {
+    allowed: allowedRanges(env, 'ANDON_EVALUATOR_ALLOW_PRIVATE'),
+    keyGrants: parseSettings(variables, env).ANDON_EVALUATOR_KEYS,
+  };
 }

@@ -1,7 +1,8 @@
 import http, { type IncomingMessage } from 'node:http';
 import https from 'node:https';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { addressRefusal, guardedLookup, hasRefusedHost } from './addresses.js';
+import { type AllowedRanges, refusalOf } from '@andon/webhook-targets';
+import { addressRefusal, guardedLookup } from './addresses.js';
 import { JudgeError, malformed, timedOut } from './failure.js';
 
 const maxAnswerBytes = 1024 * 1024;
@@ -56,14 +57,15 @@ export class Transport {
   private readonly agents: { http: http.Agent; https: https.Agent };
   private closed = false;
 
-  constructor(private readonly allowPrivate: boolean) {
-    const options = { keepAlive: true, timeout: 4000, lookup: guardedLookup(allowPrivate) };
+  constructor(private readonly allowed: AllowedRanges) {
+    const options = { keepAlive: true, timeout: 4000, lookup: guardedLookup(allowed) };
     this.agents = { http: new http.Agent(options), https: new https.Agent(options) };
   }
 
   /** Tries again after a passing failure, while the time lasts. Rejects with a `JudgeError`. */
   async post(request: JudgeRequest, timeoutMs: number): Promise<unknown> {
-    if (hasRefusedHost(request.url, this.allowPrivate)) throw addressRefusal();
+    // A host that is an address is never looked up.
+    if (refusalOf(request.url, this.allowed)) throw addressRefusal();
     const deadlineMs = performance.now() + timeoutMs;
     const signal = AbortSignal.timeout(timeoutMs);
     for (let attempt = 1; ; attempt++) {

@@ -99,6 +99,12 @@ describe('json_schema', () => {
     expect(order(text)).toMatchObject({ value, reason, error: null });
   });
 
+  test('takes prices as multiples of a cent, and any string as an item', () => {
+    const price = schemaScorer({ multipleOf: 0.01 });
+    expect([price('19.99').value, price('19.995').value]).toEqual([1, 0]);
+    expect(schemaScorer({ uniqueItems: true })('["\\ud800", "\\ud800"]').value).toBe(0);
+  });
+
   test('reads draft 07 where the schema says so', () => {
     const score = schemaScorer({
       $schema: 'http://json-schema.org/draft-07/schema#',

@@ -1,7 +1,6 @@
 import { _, Ajv, type CodeKeywordDefinition, type Options } from 'ajv';
 import { Ajv2019 } from 'ajv/dist/2019.js';
 import { Ajv2020 } from 'ajv/dist/2020.js';
-import canonicalize from 'canonicalize';
 import { linearPattern } from './pattern.js';
 
 const maxVisits = 1000;
@@ -26,10 +25,17 @@ const options: Options = {
   logger: false,
   validateFormats: false,
   ownProperties: true,
+  // Without it, 19.99 is no multiple of 0.01.
+  multipleOfPrecision: 6,
   // Copying a definition into each place that refers to it would let a small schema compile to a huge program.
   inlineRefs: false,
   code: { regExp },
 };
+
+const withSortedKeys = (_key: string, value: unknown): unknown =>
+  typeof value === 'object' && value !== null && !Array.isArray(value)
+    ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
+    : value;
 
 /** Ajv compares every pair of items. */
 function replaceUniqueItems(ajv: Ajv): void {
@@ -40,7 +46,7 @@ function replaceUniqueItems(ajv: Ajv): void {
     errors: false,
     error: { message: 'must NOT have duplicate items' },
     validate: (unique: boolean, items: unknown[]) =>
-      !unique || new Set(items.map((item) => canonicalize(item))).size === items.length,
+      !unique || new Set(items.map((item) => JSON.stringify(item, withSortedKeys))).size === items.length,
   });
 }
 
