@@ -24,20 +24,25 @@ const REPETITIVE = {
   invisible: 'a\u200b',
 };
 
-/** The best of a few runs, per KB read. Half of each call's text is the output, and half its context. */
+/** The best of a few runs, per KB of output. The context is the output's first KB, so every evaluator runs. */
 function msPerKb(source: string, sizeKb: number): number {
-  const half = sizeKb * 512;
+  const size = sizeKb * 1024;
   const calls = Math.ceil(scaled(MB_IN_KB) / sizeKb);
-  const long = source.repeat(Math.ceil((half * calls) / source.length));
+  const long = source.repeat(Math.ceil((size * calls) / source.length));
   // Encoding and decoding gives flat strings, as they come off the wire.
   const texts = Array.from({ length: calls }, (_, i) =>
-    Buffer.from(long.slice(i * half, (i + 1) * half)).toString(),
+    Buffer.from(long.slice(i * size, (i + 1) * size)).toString(),
   );
   const times = Array.from({ length: RUNS }, () => {
     const before = process.cpuUsage();
     for (const text of texts)
-      for (const { evaluate } of builtInEvaluators.values())
-        evaluate({ boundary: 'output', input: null, output: text, context: text });
+      for (const { name, evaluate } of builtInEvaluators.values())
+        evaluate({
+          boundary: name === 'prompt_injection' ? 'operation' : 'output',
+          input: null,
+          output: text,
+          context: text.slice(0, 1024),
+        });
     const { user, system } = process.cpuUsage(before);
     return (user + system) / 1000;
   });
@@ -52,11 +57,11 @@ function worstOf(name: string, figures: Record<string, number>, unit: string, at
 }
 
 export default (async () => {
-  const largeKb = 2 * scaled(MB_IN_KB);
+  const largeKb = scaled(MB_IN_KB);
   const mediumKb = Math.ceil(largeKb / 16);
-  for (let run = 0; run < 5; run++) msPerKb(PROSE, 2);
+  for (let run = 0; run < 5; run++) msPerKb(PROSE, 4);
   const prose = {
-    small: msPerKb(PROSE, 2),
+    small: msPerKb(PROSE, 4),
     medium: msPerKb(PROSE, mediumKb),
     large: msPerKb(PROSE, largeKb),
   };

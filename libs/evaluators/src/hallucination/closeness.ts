@@ -9,19 +9,27 @@ const QUESTIONS = 4;
 /** Spreads the distance over the range. */
 const SCALE = 5;
 
-/** From 0 to 1: how closely an answer keeps to the reference's own wording. */
-export function closeness(answer: readonly Sentence[], reference: Reference): number {
-  const total = { terms: 1, novelTerms: 0, words: 1, novelWords: 0, asides: 0 };
-  for (const { terms, words, isPersonal, isQuestion } of answer) {
+/** How closely an answer keeps to the reference's own wording, added up a sentence at a time. */
+export class Closeness {
+  readonly #total = { sentences: 0, terms: 1, novelTerms: 0, words: 1, novelWords: 0, asides: 0 };
+
+  add({ terms, words, isPersonal, isQuestion }: Sentence, reference: Reference) {
+    const total = this.#total;
+    total.sentences++;
     total.terms += terms.length;
     total.words += words.length;
     for (const term of terms) total.novelTerms += 1 - reference.credit(term);
     for (const word of words) if (!reference.hasWord(word)) total.novelWords++;
     total.asides += (isPersonal ? PERSONAL_SENTENCES : 0) + (isQuestion ? QUESTIONS : 0);
   }
-  const distance =
-    (NOVEL_TERMS * total.novelTerms) / total.terms +
-    (NOVEL_WORDS * total.novelWords) / total.words +
-    total.asides / Math.max(1, answer.length / 2);
-  return Math.exp(-distance / SCALE);
+
+  /** From 0 to 1. */
+  get value(): number {
+    const total = this.#total;
+    const distance =
+      (NOVEL_TERMS * total.novelTerms) / total.terms +
+      (NOVEL_WORDS * total.novelWords) / total.words +
+      total.asides / Math.max(1, total.sentences / 2);
+    return Math.exp(-distance / SCALE);
+  }
 }

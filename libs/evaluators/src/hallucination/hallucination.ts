@@ -1,5 +1,5 @@
 import { type Evaluation, type Evaluator, type Finding, MAX_FINDINGS, noScore } from '../evaluator.js';
-import { closeness } from './closeness.js';
+import { Closeness } from './closeness.js';
 import { conflictsIn } from './conflicts.js';
 import { holdsMaterial, unwrap } from './prompt-material.js';
 import { read } from './reading.js';
@@ -22,25 +22,27 @@ export const hallucination: Evaluator = {
   evaluate({ boundary, input, output, context }) {
     if (boundary !== 'output') return noScore('Only an output is checked for support.');
     if (!output?.trim()) return noScore('There is no text to judge.');
-    const answer = read(output, 'skip code');
     const promptText = unwrap(input ?? '');
     const prompt = read(promptText, 'keep code');
-    const given = read(unwrap(context ?? ''), 'keep code');
-    if (given.length > 0) return judge(output, answer, new Reference(given), new Reference(prompt));
-    if (holdsMaterial(promptText, prompt, answer))
-      return judge(output, answer, new Reference(prompt), new Reference([]));
+    const given = new Reference(read(unwrap(context ?? ''), 'keep code'));
+    if (!given.isEmpty) return judge(output, given, new Reference(prompt));
+    const sentences = [...prompt];
+    if (holdsMaterial(promptText, sentences, read(output, 'skip code')))
+      return judge(output, new Reference(sentences), new Reference([]));
     return noScore('There is no context, and the prompt holds no reference material.');
   },
 };
 
-function judge(output: string, answer: Sentence[], reference: Reference, prompt: Reference): Evaluation {
+function judge(output: string, reference: Reference, prompt: Reference): Evaluation {
   const findings: Finding[] = [];
-  for (const sentence of answer) {
-    if (findings.length >= MAX_FINDINGS) break;
-    if (!sentence.isQuestion) findings.push(...check(output, sentence, reference, prompt));
+  const closeness = new Closeness();
+  for (const sentence of read(output, 'skip code')) {
+    closeness.add(sentence, reference);
+    if (!sentence.isQuestion && findings.length < MAX_FINDINGS)
+      findings.push(...check(output, sentence, reference, prompt));
   }
   // Any finding puts the score under 0.5. Within each half, answers rank by how closely they follow the reference.
-  const rank = closeness(answer, reference);
+  const rank = closeness.value;
   if (findings.length === 0) return { score: 0.6 + 0.4 * rank, findings };
   const types = [...new Set(findings.map(({ type }) => type.replace('_', ' ')))];
   return {

@@ -20,7 +20,7 @@ export const unwrap = (text: string) =>
 export function holdsMaterial(
   prompt: string,
   sentences: readonly Sentence[],
-  claims: readonly Sentence[],
+  claims: Iterable<Sentence>,
 ): boolean {
   const statements = sentences.filter(
     ({ isQuestion, start, end }) => !isQuestion && !INSTRUCTION.test(prompt.slice(start, end)),
@@ -29,11 +29,13 @@ export function holdsMaterial(
   if (size < MIN_MATERIAL_TERMS) return false;
   if (size >= MIN_CITED_TERMS && POINTS_AT_MATERIAL.test(prompt)) return true;
   const material = new Reference(statements);
-  const terms = claims
-    .flatMap((claim) => claim.terms)
-    .filter(({ kind }) => kind !== 'chat' && kind !== 'number');
-  return (
-    terms.length > 0 &&
-    terms.filter((term) => material.credit(term) > 0).length >= MIN_DRAWN_SHARE * terms.length
-  );
+  let counted = 0;
+  let drawn = 0;
+  for (const { terms } of claims)
+    for (const term of terms) {
+      if (term.kind === 'chat' || term.kind === 'number') continue;
+      counted++;
+      if (material.credit(term) > 0) drawn++;
+    }
+  return counted > 0 && drawn >= MIN_DRAWN_SHARE * counted;
 }

@@ -20,15 +20,18 @@ const MAX_SENTENCE_TERMS = 48;
 const PERCENT: Unit = { role: 'unit', key: 'percent', dimension: 'share', size: 1 };
 
 /** Reads text as sentences of clauses of terms. List markers and, unless kept, code blocks are passed over. */
-export function read(text: string, code: 'keep code' | 'skip code'): Sentence[] {
+export function* read(text: string, code: 'keep code' | 'skip code'): Generator<Sentence> {
   const blank = (match: string) =>
     code === 'keep code' && match.startsWith('`') ? match : '\n'.padEnd(match.length);
-  return new Reader(text.replace(LIST_MARKER, blank)).read();
+  const reader = new Reader(text.replace(LIST_MARKER, blank));
+  // One at a time, because keeping a long text's sentences costs more in garbage collection than reading them.
+  for (let sentence = reader.next(); sentence; sentence = reader.next()) yield sentence;
 }
 
 class Reader {
   readonly #text: string;
   readonly #sentences: Sentence[] = [];
+  #at = 0;
   #sentence = emptySentence();
   #clause = emptyClause(this.#sentence);
   #negation = 0;
@@ -41,16 +44,18 @@ class Reader {
     this.#text = text;
   }
 
-  read(): Sentence[] {
+  next(): Sentence | undefined {
     const text = this.#text;
-    for (let at = 0; at < text.length; ) {
+    let at = this.#at;
+    while (at < text.length && this.#sentences.length === 0) {
       const code = text.charCodeAt(at);
       if (isDigit(code) || isLetterAt(text, at)) at = this.#readToken(at, isDigit(code));
       else if (code === SPACE) at++;
       else this.#readMark(at++);
     }
-    this.#endSentence();
-    return this.#sentences;
+    this.#at = at;
+    if (at >= text.length) this.#endSentence();
+    return this.#sentences.shift();
   }
 
   /** Returns where to read on. */

@@ -16,9 +16,15 @@ export class Reference {
   #roots: Set<string> | undefined;
   readonly #initials = new Set<string>();
   readonly #numbers: Term[] = [];
+  readonly #wordCredits = new Map<string, number>();
 
-  constructor(sentences: readonly Sentence[]) {
+  constructor(sentences: Iterable<Sentence>) {
+    const seen = new Set<string>();
     for (const { terms, words } of sentences) {
+      // A repeated sentence adds nothing, and would crowd out its terms' other uses.
+      const wording = words.join(' ');
+      if (seen.has(wording)) continue;
+      seen.add(wording);
       for (const word of words) this.#words.add(word);
       let initials = '';
       for (const term of terms) {
@@ -35,6 +41,10 @@ export class Reference {
     else if (uses.length < MAX_USES) uses.push(term);
     else return;
     if (term.kind === 'number' && this.#numbers.length < MAX_NUMBERS) this.#numbers.push(term);
+  }
+
+  get isEmpty(): boolean {
+    return this.#words.size === 0;
   }
 
   hasWord(word: string): boolean {
@@ -54,9 +64,21 @@ export class Reference {
         ? 1
         : 0;
     if (kind === 'date') return 0;
-    if (kind === 'name' && this.#initials.has(key)) return 1;
-    if (synonymsOf(key).some((synonym) => this.#uses.has(synonym))) return SYNONYM_CREDIT;
-    if (kind === 'name' || key.length < ROOT_LETTERS) return 0;
+    if (kind === 'name') return this.#initials.has(key) ? 1 : this.#synonymCredit(key);
+    let credit = this.#wordCredits.get(key);
+    if (credit === undefined) {
+      credit = this.#synonymCredit(key) || this.#rootCredit(key);
+      this.#wordCredits.set(key, credit);
+    }
+    return credit;
+  }
+
+  #synonymCredit(key: string): number {
+    return synonymsOf(key).some((synonym) => this.#uses.has(synonym)) ? SYNONYM_CREDIT : 0;
+  }
+
+  #rootCredit(key: string): number {
+    if (key.length < ROOT_LETTERS) return 0;
     this.#roots ??= new Set([...this.#uses.keys()].map((known) => known.slice(0, ROOT_LETTERS)));
     return this.#roots.has(key.slice(0, ROOT_LETTERS)) ? SAME_ROOT_CREDIT : 0;
   }

@@ -1,4 +1,5 @@
 import { WordCache } from '../word-cache.js';
+import { WordSplitter } from './word-splitter.js';
 
 const pairs = (from: string, to: string) => new Map([...from].map((char, i) => [char, to.charAt(i)]));
 
@@ -11,17 +12,15 @@ const NOT_ASCII = /[^ -~]/g;
 const UNSEEN = /[\p{M}\p{Cf}'’]/gu;
 const ONLY_DIGITS = /^\d*$/;
 const LONGEST_WORD = 24;
-const LONGEST_SPELLED_WORD = 14;
 const COMMON_WORDS = 5000;
-const STEM_LETTERS = 4;
-const WORD_COST = 4;
-const UNREAD_LETTER_COST = 20;
 
-interface Reading {
-  cost: number;
-  id: number | undefined;
-  rest: Reading | undefined;
-}
+/** Roots from which people coin new insults, and the known word that each is read as. */
+const ROOTS: [RegExp, string][] = [
+  [/fuck|^f[ck]{2,3}(?:ing?|ed|ers?)?$/, 'fucking'],
+  [/^shit|shits?$/, 'shit'],
+  [/idiot/, 'idiot'],
+  [/..(?<!us|os|eo|pe|do|bas)tard(?:s|ed)?$/, 'retard'],
+];
 
 /** Drops case, accents, apostrophes and invisible characters, and turns look-alike letters into Latin ones. */
 export const fold = (word: string) =>
@@ -39,15 +38,12 @@ const squeeze = (word: string) => word.replace(/(.)\1+/g, '$1');
 export class Speller {
   readonly #ids = new Map<string, number>();
   readonly #recent = new WordCache((token) => this.#lookUp(token));
-  readonly #stems = new Set<string>();
+  #splitter: WordSplitter | undefined;
   readonly #abusive: ReadonlySet<string>;
   readonly #disguises = new Map<string, number>();
 
   constructor(words: readonly string[], abusiveWords: readonly string[]) {
-    for (const word of words) {
-      this.#ids.set(word, this.#ids.size);
-      this.#stems.add(word.slice(0, STEM_LETTERS));
-    }
+    for (const word of words) this.#ids.set(word, this.#ids.size);
     this.#abusive = new Set(abusiveWords);
     for (const word of abusiveWords) {
       const id = this.#ids.get(word);
@@ -81,26 +77,8 @@ export class Speller {
   /** Appends the likeliest words behind letters that were spelled out one by one. */
   readLetters(letters: string, ids: number[]) {
     if (ONLY_DIGITS.test(letters)) return;
-    const text = replaceStandIns(fold(letters));
-    // The best reading of the text from each position on, built from the right.
-    const readings: (Reading | undefined)[] = new Array(text.length + 1).fill(undefined);
-    for (let start = text.length - 1; start >= 0; start--) {
-      const skipped = readings[start + 1];
-      let best: Reading = { cost: (skipped?.cost ?? 0) + UNREAD_LETTER_COST, id: undefined, rest: skipped };
-      for (let end = start + 1; end <= Math.min(text.length, start + LONGEST_SPELLED_WORD); end++) {
-        const word = text.slice(start, end);
-        if (word.length === STEM_LETTERS && !this.#stems.has(word)) break;
-        const id = this.#ids.get(word);
-        if (id === undefined) continue;
-        const rest = readings[end];
-        const cost =
-          (rest?.cost ?? 0) + WORD_COST + Math.log(10 + (this.#abusive.has(word) ? Math.min(id, 500) : id));
-        if (cost < best.cost) best = { cost, id, rest };
-      }
-      readings[start] = best;
-    }
-    for (let reading = readings[0]; reading; reading = reading.rest)
-      if (reading.id !== undefined) ids.push(reading.id);
+    this.#splitter ??= new WordSplitter(this.#ids, this.#abusive);
+    this.#splitter.split(replaceStandIns(fold(letters)), ids);
   }
 
   #unstretch(stretched: string, doubled: string) {
@@ -131,7 +109,9 @@ export class Speller {
       if (headId !== undefined && tailId !== undefined && Math.min(headId, tailId) < COMMON_WORDS)
         return [headId, tailId];
     }
-    return [];
+    const root = ROOTS.find(([pattern]) => pattern.test(word));
+    const id = root && this.#ids.get(root[1]);
+    return id === undefined ? [] : [id];
   }
 
   #isAbusiveStem(part: string) {
