@@ -1,4 +1,4 @@
-export { optionalLabel, optionalObject, optionalText } from './fields.js';
+export { optionalObject, optionalText } from './fields.js';
 export { isObject, nestsDeeperThan, parseJson } from './json.js';
 export { maxItems, maxNesting, TooManyValues } from './limits.js';
 export { nativeTrace, readTrace } from './native.js';

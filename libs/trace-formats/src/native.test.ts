@@ -43,3 +43,57 @@ test('refuses nesting that would overflow the stack later', () => {
     { field: 'body', message: 'nests more than 128 levels deep' },
   ]);
 });
+
+test.each([
+  ['nanoseconds past 2^53', '1760000000123000000', 1_760_000_000_123],
+  ['seconds', 1_760_000_000.5, 1_760_000_000_500],
+  ['a time with no zone, as UTC', '2025-10-09T08:53:20', 1_760_000_000_000],
+  ['an offset', '2025-10-09T10:53:20+02:00', 1_760_000_000_000],
+  ['Go’s zero time', '0001-01-01T00:00:00Z', null],
+  ['a date that does not exist', '0000-00-00T00:00:00Z', null],
+  ['the far future', '+275761-01-01T00:00:00Z', null],
+  ['a negative time', -5, null],
+])('reads %s', (_name, start_time, startMs) => {
+  expect(span({ start_time }).start_ms).toBe(startMs);
+});
+
+test('reads counts that come as strings, and drops those that cannot be true', () => {
+  expect(
+    span({ prompt_tokens: ' 12 ', completion_tokens: '1e3', latency_ms: -4, cost: '2.5e-05' }),
+  ).toMatchObject({
+    prompt_tokens: 12,
+    completion_tokens: 1000,
+    latency_ms: null,
+    cost: 0.000025,
+  });
+});
+
+test('a tool’s arguments and the evidence of a block stay JSON, while a model’s messages become text', () => {
+  const input = { role: 'user', content: 'Hi' };
+  const inputs = ['tool', 'evidence', 'llm'].map((type) => span({ type, input }).input);
+  expect(inputs).toEqual([JSON.stringify(input), JSON.stringify(input), 'Hi']);
+});
+
+test('removes blobs from metadata, and keeps events there', () => {
+  const { part } = read({
+    metadata: { shots: [{ image: 'A'.repeat(4000) }] },
+    events: [{ message: 'slow' }],
+  });
+  expect(part.metadata).toEqual({
+    shots: [{ image: '[blob removed: base64, 3000 bytes]' }],
+    events: [{ message: 'slow' }],
+  });
+});
+
+test('takes 10,000 spans and refuses one more', () => {
+  const spans = (length) => Array.from({ length }, (_, at) => ({ id: `s${at}`, name: 's' }));
+  expect(read({ spans: spans(10_000) }).part.spans).toHaveLength(10_000);
+  expect(read({ spans: spans(10_001) }).issues).toEqual([
+    { field: 'spans', message: 'a trace may have at most 10000 spans in one request' },
+  ]);
+});
+
+test('counts values before parsing them, but not the commas in text', () => {
+  expect(() => parseJson(Buffer.from(`[${'{},'.repeat(1_600_000)}{}]`))).toThrow('more than 3000000 values');
+  expect(parseJson(Buffer.from(JSON.stringify('",{'.repeat(1_600_000))))).toHaveLength(4_800_000);
+});

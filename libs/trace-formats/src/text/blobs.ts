@@ -54,6 +54,8 @@ export function withoutBlobs(text: string, key = ''): string {
   for (let probe = minLength - 1; probe < text.length; probe = Math.max(probe, scanned) + minLength) {
     let start = probe;
     while (start > scanned && runCharacter.test(text.charAt(start - 1))) start--;
+    // In JSON, the letter of an escape such as \n is no part of what follows it.
+    if (text.charAt(start - 1) === '\\') start++;
     restOfRun.lastIndex = start;
     restOfRun.test(text);
     scanned = restOfRun.lastIndex;

@@ -2,6 +2,8 @@ import { parseEmbedded } from '../json.js';
 import { withoutBlobs } from './blobs.js';
 import { conversationText, isConversation } from './messages.js';
 
+export { conversationText };
+
 // An escaped backslash is matched too, so that the text after it is not taken for an escape.
 const letterEscapes = /\\\\|(?:\\u(?!00[0-7])[0-9a-f]{4})+/gi;
 
