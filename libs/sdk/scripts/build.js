@@ -47,6 +47,10 @@ function declare(dist) {
       noEmit: false,
       declaration: true,
       emitDeclarationOnly: true,
+      noCheck: true,
+      // It gives inferred types such as AbortSignal a global name.
+      lib: ['es2024', 'dom'],
+
       rootDir: root,
       outDir,
     };
