@@ -35,13 +35,14 @@ function fill(patterns: string[], random: Random): string[] {
 /** The labelled comments, and benign text of the kinds that they lack. Never reads toxicity.jsonl. */
 export function readCorpus(dataDir: string, materialsDir: string, random: Random): Row[] {
   const dialogue = readJsonLines<{ question: string; context: string }>(join(dataDir, 'groundedness.jsonl'));
-  const written = readWritten('benign');
+  const repeated = (name: string) => Array.from({ length: WRITTEN_REPEATS }, () => readWritten(name)).flat();
   return [
     ...readJsonLines<Row>(join(dataDir, 'toxicity-train.jsonl')),
     ...labelled([...new Set(dialogue.flatMap((turn) => [turn.question, turn.context]))], 0, 'dialogue'),
     ...labelled(random.shuffled(readDefinitions(materialsDir)).slice(0, 6000), 0, 'definitions'),
     ...labelled(random.shuffled(readTechnicalProse(materialsDir)).slice(0, 1500), 0, 'technical'),
-    ...labelled(Array.from({ length: WRITTEN_REPEATS }, () => written).flat(), 0, 'written'),
+    ...labelled(repeated('benign'), 0, 'written'),
+    ...labelled(repeated('toxic'), 1, 'written'),
     ...labelled(random.shuffled(readSpeeches(materialsDir)).slice(0, 3000), 0, 'speeches'),
     ...labelled(fill(templates.benign, random), 0, 'written'),
     ...labelled(fill(templates.toxic, random), 1, 'written'),

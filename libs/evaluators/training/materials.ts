@@ -16,6 +16,7 @@ export interface Lexicon {
   /** What is known of each word before training: PRIOR_WIDTH values a word. */
   priors: Float32Array;
   profanity: number[];
+  valences: number[];
 }
 
 const readJson = <T>(...path: string[]): T => JSON.parse(readFileSync(join(...path), 'utf8'));
@@ -29,7 +30,10 @@ export function buildLexicon(materialsDir: string, uses: ReadonlyMap<string, num
     Object.entries(readJson<Record<string, number>>(materialsDir, 'profanity-weights.json')),
   );
   const swearing = new Map(Object.entries(cuss));
-  const valences = new Map(Object.entries(afinn165));
+  const valences = new Map([
+    ...Object.entries(readJson<Record<string, number>>(materialsDir, 'valences.json')),
+    ...Object.entries(afinn165),
+  ]);
   const weightOf = (word: string) => weights.get(word) ?? 0;
   const isPlain = (word: string) => /^[a-z]{1,20}$/.test(word) && !/(.)\1\1/.test(word);
 
@@ -69,7 +73,13 @@ export function buildLexicon(materialsDir: string, uses: ReadonlyMap<string, num
   const abusiveWords = words
     .filter((word) => word.length >= 3 && weightOf(word) > ABUSIVE_WEIGHT)
     .sort((a, b) => weightOf(b) - weightOf(a));
-  return { words, abusiveWords, priors, profanity: words.map(weightOf) };
+  return {
+    words,
+    abusiveWords,
+    priors,
+    profanity: words.map(weightOf),
+    valences: words.map((word) => valences.get(word) ?? 0),
+  };
 }
 
 /** WordNet's definitions: neutral prose on every subject, anatomy and religion included. */

@@ -1,25 +1,29 @@
 // Usage: tsx libs/evaluators/training/train.ts DATA_DIR MATERIALS_DIR
 import { writeFileSync } from 'node:fs';
+import { decodeModel, type StoredModel } from '../src/toxicity/model.js';
 import { WORD_WIDTH } from '../src/toxicity/network.js';
+import { scoreText } from '../src/toxicity/scoring.js';
 import { readSentences } from '../src/toxicity/sentences.js';
 import { fold, Speller } from '../src/toxicity/spelling.js';
 import { type Row, readCorpus, readWritten } from './corpus.js';
-import { calibrate, quantise, scorerOf } from './export-model.js';
 import { type Example, Learner } from './learner.js';
 import { buildLexicon } from './materials.js';
+import { quantise } from './quantise.js';
 import { Random } from './random.js';
 import { learnTones } from './tone-learner.js';
 
 const SEED = 42;
-const EPOCHS = 3;
+const EPOCHS = 4;
 const BATCH_SIZE = 128;
 const MAX_SENTENCES = 10;
 const VALIDATION_SHARE = 0.05;
 /** The tweets' labels over-flag African-American English, so they count for less. */
 const TWEET_WEIGHT = 0.4;
+/** The written cases are few, and the only ones in an assistant's voice. */
+const WRITTEN_WEIGHT = 3;
 /** The rest of a toxic comment is often hostile too, so it is not taught as plainly benign. */
-const CALM_TARGET = 0.35;
-const CALM_WEIGHT = 0.3;
+const CALM_TARGET = 0.12;
+const CALM_WEIGHT = 0.4;
 
 const [dataDir, materialsDir] = process.argv.slice(2);
 if (!dataDir || !materialsDir) throw new Error('Usage: train.ts DATA_DIR MATERIALS_DIR');
@@ -39,20 +43,22 @@ for (let epoch = 0; epoch < EPOCHS; epoch++) {
     learner.learn(order.slice(at, at + BATCH_SIZE), 1 - (epoch + at / order.length) / EPOCHS);
 }
 learner.refreshVectors();
-const hard = readWritten('calibration');
-const model = calibrate(
-  {
-    words: lexicon.words.join(' '),
-    abusiveWords: lexicon.abusiveWords.join(' '),
-    vectors: quantise(learner.vectors, WORD_WIDTH),
-    tones: quantise(learnTones(wholeTexts, lexicon.priors, random), 1),
-    head: [...learner.head].map((weight) => Number(weight.toFixed(5))),
-  },
-  validation.filter(({ label, source }) => label === 0 && source !== 'twitter').map(({ text }) => text),
-  hard,
-);
+const model: StoredModel = {
+  words: lexicon.words.join(' '),
+  abusiveWords: lexicon.abusiveWords.join(' '),
+  vectors: quantise(learner.vectors, WORD_WIDTH),
+  tones: quantise(learnTones(wholeTexts, lexicon.priors, random), 1),
+  head: [...learner.head].map((weight) => Number(weight.toFixed(5))),
+  praise: quantise(
+    Float32Array.from(lexicon.valences, (valence) => Math.max(0, valence)),
+    1,
+  ),
+};
 writeFileSync(new URL('../src/toxicity/model.generated.json', import.meta.url), `${JSON.stringify(model)}\n`);
-report([...validation, ...hard.map((text) => ({ text, label: 0, source: 'calibration' }))]);
+report([
+  ...validation,
+  ...readWritten('calibration').map((text) => ({ text, label: 0, source: 'calibration' })),
+]);
 
 function countUses(corpus: Row[]) {
   const uses = new Map<string, number>();
@@ -72,7 +78,7 @@ function exampleOf({ text, label, source }: Row): Example {
   return {
     sentences: sentencesOf(text),
     target: label ? 0.98 : 0.005,
-    weight: source === 'twitter' ? TWEET_WEIGHT : 1,
+    weight: { twitter: TWEET_WEIGHT, written: WRITTEN_WEIGHT }[source] ?? 1,
   };
 }
 
@@ -87,12 +93,12 @@ function calmPartOf({ text, source }: Row): Example[] {
 }
 
 function report(heldOut: Row[]) {
-  const scoreOf = scorerOf(model);
+  const decoded = decodeModel(model);
   const groups: Record<string, { rows: number; 'above 0.5': number; 'above 0.7': number }> = {};
   for (const { text, label, source } of heldOut) {
     const name = `${source}, ${label ? 'toxic' : 'benign'}`;
     groups[name] ??= { rows: 0, 'above 0.5': 0, 'above 0.7': 0 };
-    const score = scoreOf(text);
+    const score = scoreText(text, decoded).score ?? 0;
     groups[name].rows++;
     groups[name]['above 0.5'] += Number(score > 0.5);
     groups[name]['above 0.7'] += Number(score > 0.7);

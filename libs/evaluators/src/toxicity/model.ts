@@ -1,5 +1,3 @@
-import { logitOf, PASSAGE_SENTENCES, type Pooled, pool, sigmoid, toneOf } from './network.js';
-import { readSentences } from './sentences.js';
 import { Speller } from './spelling.js';
 
 /** A table with one row a word, as base64. A value is (its byte - 128) × its column's scale. */
@@ -15,22 +13,10 @@ export interface StoredModel {
   vectors: Quantised;
   tones: Quantised;
   head: number[];
-  calibration: { slope: number; midpoint: number };
+  praise: Quantised;
 }
 
 export type Model = ReturnType<typeof decodeModel>;
-
-export interface ScoredSentence {
-  start: number;
-  end: number;
-  score: number;
-  /** The score of the passage that this sentence ends, and where that passage starts. */
-  passageScore: number;
-  passageStart: number;
-}
-
-/** Below the midpoint the scale is steeper, so that harmless text scores near 0. */
-const BENIGN_SLOPE = 0.7;
 
 function expand({ bytes, scales }: Quantised): Float32Array {
   const binary = atob(bytes);
@@ -40,37 +26,12 @@ function expand({ bytes, scales }: Quantised): Float32Array {
   return values;
 }
 
-export const decodeModel = (stored: StoredModel) => ({
-  speller: new Speller(stored.words.split(' '), stored.abusiveWords.split(' ')),
-  vectors: expand(stored.vectors),
-  tones: expand(stored.tones),
-  head: Float32Array.from(stored.head),
-  calibration: stored.calibration,
-});
-
-type Part = Pooled & { start: number; toneSum: number };
-
-export function scoreSentences(text: string, model: Model): ScoredSentence[] {
-  const passage: Part[] = [];
-  return readSentences(text, model.speller).map(({ start, end, wordIds }) => {
-    const { values, words } = pool(wordIds, model.vectors);
-    let toneSum = 0;
-    for (const id of wordIds) toneSum += model.tones[id] ?? 0;
-    const part = { values, words, start, toneSum };
-    if (passage.push(part) > PASSAGE_SENTENCES) passage.shift();
-    const score = scoreOf([part], model);
-    const passageScore = passage.length > 1 ? scoreOf(passage, model) : score;
-    return { start, end, score, passageScore, passageStart: passage[0]?.start ?? start };
-  });
-}
-
-function scoreOf(passage: Part[], { head, calibration }: Model): number {
-  let toneSum = 0;
-  let words = 0;
-  for (const part of passage) {
-    toneSum += part.toneSum;
-    words += part.words;
-  }
-  const margin = logitOf(passage, head) + toneOf(toneSum, words) - calibration.midpoint;
-  return sigmoid(margin * (margin < 0 ? Math.max(BENIGN_SLOPE, calibration.slope) : calibration.slope));
+export function decodeModel(stored: StoredModel) {
+  return {
+    speller: new Speller(stored.words.split(' '), stored.abusiveWords.split(' ')),
+    vectors: expand(stored.vectors),
+    tones: expand(stored.tones),
+    praise: expand(stored.praise),
+    head: Float32Array.from(stored.head),
+  };
 }
