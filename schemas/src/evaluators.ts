@@ -129,7 +129,3 @@ export const sharedEvaluator = ({ name, version, spec }: EvaluatorConfig) => ({
   version,
   spec: isRemote(spec) ? { type: spec.type } : spec,
 });
-
-/** What a score records. The type tells a built-in evaluator from one that took its name. */
-export const scoreVersion = ({ spec, version }: { spec: { type: string }; version: number }): string =>
-  `${spec.type}@${version}`;

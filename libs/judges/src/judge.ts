@@ -1,6 +1,5 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { type Evaluation, type EvaluatorInput, judgedText } from '@andon/evaluators';
-import { scoreVersion } from '@andon/schemas/evaluators';
+import { type Evaluation, type EvaluatorInput, judgedText, scoreVersion } from '@andon/evaluators';
 import type { Score } from '@andon/schemas/traces';
 import type { Env, Logger } from '@andon/service';
 import type { LRUCache } from 'lru-cache';

@@ -55,6 +55,7 @@ describe('regex', () => {
   test('finishes where backtracking would not, and caps its findings', () => {
     expect(scorer({ type: 'regex', pattern: '^(a+)+$' })(`${'a'.repeat(50_000)}!`).value).toBe(0);
     expect(scorer({ type: 'regex', pattern: 'a' })('a'.repeat(500)).findings).toHaveLength(100);
+    expect(scorer({ type: 'regex', pattern: 'a' })('a'.repeat(250_000)).findings).toHaveLength(4);
   });
 
   test('gives no score for a call without an output', () => {
@@ -125,6 +126,13 @@ describe('json_schema', () => {
     const items = Array.from({ length: 50_000 }, (_, a) => ({ a, b: 0 }));
     expect(score(JSON.stringify(items)).value).toBe(1);
     expect(score(JSON.stringify([...items, { b: 0, a: 7 }])).value).toBe(0);
+  });
+
+  test('looks through many items for one that fits a reference', () => {
+    const score = schemaScorer({ contains: { $ref: '#/$defs/word' }, $defs: { word: { type: 'string' } } });
+    const numbers = Array(200_000).fill(1);
+    expect(score(JSON.stringify(numbers)).reason).toBe('#/contains: must contain at least 1 valid item(s)');
+    expect(score('[1, "a", 2]').value).toBe(1);
   });
 
   test('follows references over a long list, but not exponentially often for one value', () => {

@@ -1,5 +1,5 @@
 import type { FieldIssue } from '@andon/schemas/commands';
-import { type EvaluatorSpec, type SpecOf, scoreVersion } from '@andon/schemas/evaluators';
+import type { EvaluatorSpec, SpecOf } from '@andon/schemas/evaluators';
 import { type Evaluation, type Evaluator, judgedText, noScore } from '../evaluator.js';
 import { compileJsonSchema } from './json-schema.js';
 import { compileKeywords } from './keywords.js';
@@ -28,6 +28,10 @@ export function checkRule(spec: EvaluatorSpec): FieldIssue | undefined {
     return { field: ruleFields[spec.type], message: (error as Error).message };
   }
 }
+
+/** What a score records. The type tells a built-in evaluator from one that took its name. */
+export const scoreVersion = ({ spec, version }: { spec: { type: string }; version: number }): string =>
+  `${spec.type}@${version}`;
 
 export function ruleEvaluator(name: string, version: number, spec: RuleSpec): Evaluator {
   // Every change of a workspace's configuration makes a new suite, so each rule waits for its first use.

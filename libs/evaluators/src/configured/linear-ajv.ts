@@ -1,4 +1,4 @@
-import { _, Ajv, type CodeKeywordDefinition, type Options } from 'ajv';
+import { _, Ajv, type CodeKeywordDefinition, type KeywordCxt, type Options } from 'ajv';
 import { Ajv2019 } from 'ajv/dist/2019.js';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { linearPattern } from './pattern.js';
@@ -50,19 +50,37 @@ function replaceUniqueItems(ajv: Ajv): void {
   });
 }
 
+/** Runs `first` each time before Ajv writes the code of a keyword. */
+function beforeKeyword(ajv: Ajv, keyword: string, first: (context: KeywordCxt) => void): void {
+  const definition = ajv.getKeyword(keyword) as CodeKeywordDefinition | false;
+  if (!definition) return;
+  ajv.removeKeyword(keyword).addKeyword({
+    ...definition,
+    code(context) {
+      first(context);
+      definition.code(context);
+    },
+  });
+}
+
+/** Ajv keeps the errors of every item that `contains` tries, and copies them all at each reference. */
+function forgetTriedItems(ajv: Ajv): void {
+  beforeKeyword(ajv, 'contains', (context) => {
+    const tryItem = context.subschema.bind(context);
+    context.subschema = (item, valid) => {
+      const tried = tryItem(item, valid);
+      context.reset();
+      return tried;
+    };
+  });
+}
+
 /** Calls `visit` with a value's parent and key whenever a reference is followed for it. */
 function watchReferences(ajv: Ajv, visit: (parent: unknown, key: unknown) => void): void {
   for (const keyword of ['$ref', '$dynamicRef', '$recursiveRef']) {
-    const definition = ajv.getKeyword(keyword) as CodeKeywordDefinition | false;
-    if (!definition) continue;
-    ajv.removeKeyword(keyword).addKeyword({
-      ...definition,
-      code(context) {
-        const { gen, it } = context;
-        gen.code(_`${gen.scopeValue('func', { ref: visit })}(${it.parentData}, ${it.parentDataProperty})`);
-        definition.code(context);
-      },
-    });
+    beforeKeyword(ajv, keyword, ({ gen, it }) =>
+      gen.code(_`${gen.scopeValue('func', { ref: visit })}(${it.parentData}, ${it.parentDataProperty})`),
+    );
   }
 }
 
@@ -82,6 +100,7 @@ export function compileLinearSchema({
   if (!Dialect) throw new Error('$schema must name draft 2020-12, 2019-09 or 07.');
   const ajv = new Dialect(options);
   replaceUniqueItems(ajv);
+  forgetTriedItems(ajv);
 
   // References that branch and meet again would check one value exponentially often.
   let visits: Map<unknown, Map<unknown, number>> | undefined;

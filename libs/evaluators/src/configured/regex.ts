@@ -3,6 +3,8 @@ import { RE2JS } from 're2js';
 import { type Evaluation, type Finding, MAX_FINDINGS } from '../evaluator.js';
 import { linearPattern } from './pattern.js';
 
+const maxSearchedChars = 1_000_000;
+
 /** Scores 1 where the pattern matches. */
 export function compileRegex(spec: SpecOf<'regex'>): (text: string) => Evaluation {
   const pattern = linearPattern(spec.pattern, spec.case_sensitive ? 0 : RE2JS.CASE_INSENSITIVE);
@@ -11,8 +13,9 @@ export function compileRegex(spec: SpecOf<'regex'>): (text: string) => Evaluatio
     if (!pattern.test(text)) return { score: 0, findings: [] };
     const matcher = pattern.matcher(text);
     const findings: Finding[] = [];
-    // Each search may read to the end of the text, so the cap also keeps the time linear.
-    while (findings.length < MAX_FINDINGS && matcher.find()) {
+    // Each search may read to the end of the text, so a long text gets fewer of them.
+    const maxFindings = Math.min(Math.ceil(maxSearchedChars / text.length), MAX_FINDINGS);
+    while (findings.length < maxFindings && matcher.find()) {
       findings.push({ type: 'match', start: matcher.start(), end: matcher.end() });
     }
     return { score: 1, findings };
