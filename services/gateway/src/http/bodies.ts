@@ -59,6 +59,14 @@ export function readBodies(app: App): void {
       'Send JSON with the header `Content-Type: application/json`.',
     );
   });
+  app.addHook('onError', (request, reply, error, done) => {
+    if (error.code !== 'FST_ERR_CTP_BODY_TOO_LARGE') return done();
+    error.message = `The body is larger than ${request.routeOptions.bodyLimit / mebibyte} MiB.`;
+    // Fastify would hang up. A client that is still sending then sees a broken pipe, not the 413, and tries again.
+    reply.removeHeader('connection');
+    request.raw.resume();
+    done();
+  });
   app.addHook('preValidation', (request, _reply, done) => {
     if (request.routeOptions.config.readsOwnBody) return done();
     // A request whose fields are all optional needs no body.
