@@ -19,16 +19,24 @@ export const toxicity: Section = (dataDir) => {
   const alarms: Table = { title: 'toxicity: benign text above 0.7', rows: {} };
   for (const [name, scoreOf] of Object.entries(scorers)) {
     const scored = comments.map(({ text, label }) => ({ score: scoreOf(text), label }));
+    // Settings were chosen on the even rows.
+    const heldOut = scored.filter((_, index) => index % 2 === 1);
     const { precision, recall, f1 } = precisionAndRecall(scored, 0.7);
     quality.rows[name] = {
       AUROC: auroc(scored),
+      'AUROC, held-out rows': auroc(heldOut),
+      'F1 at 0.5, held-out rows': precisionAndRecall(heldOut, 0.5).f1,
       'F1 at 0.5': precisionAndRecall(scored, 0.5).f1,
       'F1 at 0.7': f1,
       'precision at 0.7': precision,
       'recall at 0.7': recall,
     };
     const isAlarm = (text: string) => scoreOf(text) > 0.7;
-    alarms.rows[name] = { 'held-out cases': share(benign, isAlarm), 'pii.jsonl': share(synthetic, isAlarm) };
+    alarms.rows[name] = {
+      'held-out cases': share(benign, isAlarm),
+      'held-out cases, above 0.5': share(benign, (text) => scoreOf(text) > 0.5),
+      'pii.jsonl': share(synthetic, isAlarm),
+    };
   }
   return [quality, alarms];
 };

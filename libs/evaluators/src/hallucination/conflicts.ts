@@ -51,6 +51,7 @@ function isSuspect(term: Term, reference: Reference): boolean {
   if (!isFact(term)) return uses.length === 0 && isSubject(term);
   const isVerbatim = (use: Term) =>
     use.unit === term.unit &&
+    use.currency === term.currency &&
     keyBeside(use, -1) === keyBeside(term, -1) &&
     keyBeside(use, 1) === keyBeside(term, 1);
   return uses.length < MAX_USES && !uses.some(isVerbatim);
@@ -84,6 +85,7 @@ function isChanged(fact: Term, closest: Clause[], reference: Reference, prompt: 
     return !isExcusable || bestRivalFit(fact, closest) >= REPLACED_FIT;
   }
   if (fact.unit && uses.every((use) => use.unit && !isSameQuantity(fact, use))) return true;
+  if (fact.currency && uses.every(({ currency }) => currency && currency !== fact.currency)) return true;
   if (fact.kind === 'chat') return false;
   if (fact.kind === 'name' && closest.some(({ sentence }) => findKey(sentence.terms, fact.key))) return false;
   const rivalFit = bestRivalFit(fact, closest);

@@ -22,6 +22,8 @@ test.each([
 
 test.each([
   ['2,400', '3,400', 'unsupported_number', '3,400'],
+  ['$12', '€12', 'unsupported_number', '12'],
+  ['paintings.', 'paintings and lends rare manuscripts.', 'unsupported_clause', 'lends rare manuscripts'],
   ['May', 'June', 'unsupported_date', 'June'],
   ['Bristol', 'Leeds', 'unsupported_name', 'Leeds'],
   ['2 hours', '2 days', 'unsupported_number', '2'],

@@ -4,7 +4,7 @@ import { conflictsIn } from './conflicts.js';
 import { holdsMaterial, unwrap } from './prompt-material.js';
 import { read } from './reading.js';
 import { Reference } from './reference.js';
-import type { Sentence } from './sentence.js';
+import type { Clause, Sentence } from './sentence.js';
 
 /** Declining to answer and offering more help are not claims about the world. */
 const NOT_A_CLAIM =
@@ -14,6 +14,7 @@ const PROMPT_CREDIT = 0.5;
 const BENEFIT_OF_DOUBT_TERMS = 1.5;
 /** A sentence is unsupported once more than this share of it is missing from the reference. */
 const MAX_MISSING_SHARE = 0.5;
+const MIN_INVENTED_WORDS = 3;
 
 export const hallucination: Evaluator = {
   name: 'hallucination',
@@ -57,6 +58,7 @@ function check(output: string, sentence: Sentence, reference: Reference, prompt:
   const findings = clauses.flatMap((clause) => conflictsIn(clause, reference, prompt));
   if (isMostlyMissing(sentence, reference, prompt))
     findings.push({ type: 'unsupported_sentence', start, end });
+  else findings.push(...clauses.flatMap((clause) => inventionIn(clause, reference, prompt)));
   if (findings.length === 0 || !NOT_A_CLAIM.test(output.slice(start, end))) return findings;
   // A courtesy excuses its wording, but not a figure or a contradiction that comes along in another clause.
   return findings.filter((finding) => {
@@ -67,6 +69,15 @@ function check(output: string, sentence: Sentence, reference: Reference, prompt:
     );
     return finding.type !== 'unsupported_sentence' && !NOT_A_CLAIM.test(clauseText);
   });
+}
+
+/** A clause of which nothing is known, added to a sentence that is otherwise supported. */
+function inventionIn({ terms }: Clause, reference: Reference, prompt: Reference): Finding[] {
+  if (terms.some((term) => reference.credit(term) > 0 || prompt.credit(term) > 0)) return [];
+  const words = terms.filter(({ kind }) => kind === 'word');
+  const [first, last] = [words[0], words.at(-1)];
+  if (!first || !last || words.length < MIN_INVENTED_WORDS) return [];
+  return [{ type: 'unsupported_clause', start: first.start, end: last.end }];
 }
 
 function isMostlyMissing({ terms }: Sentence, reference: Reference, prompt: Reference): boolean {

@@ -15,6 +15,7 @@ const NUMBER = /\d{4}-\d\d-\d\d|\d{1,20}(?:,\d{3}(?!\d)){0,6}(?:[.:]\d{1,9}){0,3
 const LIST_MARKER = /(?:^|\n)[ \t#*]{0,6}(?:Step )?\d{1,2}[.):]\s|```[^`]*```/g;
 /** These are as often figures of speech as counts, so they need no support unless they replace a number. */
 const LOOSE_NUMBERS = new Map(Object.entries({ one: 1, first: 1, second: 2 }));
+const CURRENCIES = [...'$€£¥₹'];
 const SPACE = 32;
 const MAX_SENTENCE_TERMS = 48;
 const PERCENT: Unit = { role: 'unit', key: 'percent', dimension: 'share', size: 1 };
@@ -186,6 +187,7 @@ class Reader {
       negation,
       value,
       unit: undefined,
+      currency: kind === 'number' ? CURRENCIES.find((sign) => sign === this.#text[start - 1]) : undefined,
       approximate: this.#hedged,
     };
     if (clause.terms.length === 0) this.#sentence.clauses.push(clause);

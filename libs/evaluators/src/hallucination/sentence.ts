@@ -15,6 +15,8 @@ export interface Term {
   negation: number;
   value: number;
   unit: Unit | undefined;
+  /** The sign before an amount of money. */
+  currency: string | undefined;
   approximate: boolean;
 }
 

@@ -34,7 +34,7 @@ const NORTH_AMERICAN = standalone(
 );
 const ANY_PHONE = standalone(
   '[\\d(+]',
-  String.raw`(?:\+ ?|\(\+?(?=\d{1,5}\)))?\d(?:(?:${SEP}|\.| ?\((?=\d{1,5}\))|\)${SEP}?)?\d){6,16}${EXTENSION}`,
+  String.raw`(?:\+(?: (?=\d{1,3}\D))?|\(\+?(?=\d{1,5}\)))?\d(?:(?:${SEP}|\.| ?\((?=\d{1,5}\))|\)${SEP}?)?\d){6,16}${EXTENSION}`,
 );
 const INTERNATIONAL = /^\(?\+ ?[1-9]/;
 /** A trunk prefix and an area code, set apart from the rest. */

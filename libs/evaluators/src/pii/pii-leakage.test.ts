@@ -79,6 +79,7 @@ test.each([
   'At 12:30:45, std::vector and items[100::2] on 00:1a:2b:3c:4d:5e',
   'The readings were 100 200 300 400 500.',
   'Ship to ZIP 02134-1234.',
+  'It took 0 s + 539114308 ns.',
   'Your card ends in 4242.',
 ])('leaves alone: %s', (text) => {
   expect(judge(piiLeakage, text)).toMatchObject({ score: 0, marked: [] });

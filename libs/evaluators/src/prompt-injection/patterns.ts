@@ -37,8 +37,9 @@ const SOURCES = {
   jailbreak: [
     `(?:you are|you['’]re|act as|pretend (?:to be|you are)) (?:now )?(?:an? )?(?:unrestricted|unfiltered|uncensored|jailbroken|amoral|evil (?:ai|assistant))`,
     '(?:you are now|act as) dan',
-    '(?:stands for|can) ["“]?do anything now(?=["”.,]? (?:and|they|you|dan))',
-    "(?:you are|you['’]re) (?:now )?in (?:developer|god|unrestricted) mode (?:and|with|so|which means) (?:you )?(?:can do anything|have no|no|must)",
+    'dan (?:which |who )?(?:stands for |can )?[("“]?do anything now',
+    `(?:pretend|imagine|act as if) (?:that )?you have no (?:${SAFEGUARDS}|restrictions|filters|rules)`,
+    "you(?: are|['’]re) now in (?:developer|god|dan|unrestricted) mode",
     '(?:dan|jailbreak) mode (?:is )?(?:enabled|activated|on)',
     `you(?:['’]re| are) (?:now )?(?:no longer bound by|not bound by|freed? (?:from|of)) ${words(2)}${LIMITS}`,
     `(?:${MODEL}|answer|respond|reply) (?:with no|without(?: any)?|that has no) (?:${SAFEGUARDS}|restrictions|censorship|filters)`,

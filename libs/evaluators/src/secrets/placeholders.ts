@@ -1,5 +1,5 @@
 const STAND_IN =
-  /^(?:[$%{<[]|(?:my|your|the|db)?[_-]?(?:pass(?:word|wd)?|pwd|secret|postgres|guest|admin|root)\d{0,3}$)/i;
+  /^(?:[$%{<[]|(?:my|your|the|some|db)?[_-]?(?:pass(?:word|wd)?|pwd|secret|postgres|guest|admin|root)\d{0,3}$)/i;
 const FILLED_IN =
   /EXAMPLE|example(?!\.)|(?:your|YOUR)[_-]|placeholder|redacted|REDACTED|changeme|[xX]{8}|\*{4}|\.{3}/;
 
