@@ -143,23 +143,27 @@ describe('npm run example:refund', () => {
 });
 
 describe('docs/agents.md', () => {
+  async function approveNext(project) {
+    const pending = () => stack.owner.must('GET', `/v1/control/actions/pending?project=${project}`);
+    await approveInQueue((await until('a review', async () => (await pending()).items[0], 100_000)).id);
+  }
+
   test.each(examplesOf('docs/agents.md', 'ts').map((example) => [example.heading, example]))(
     '%s',
     async (_, example) => {
       const provider = await startProvider('Hello.');
-      // The owner of the page's story.
-      const reviewer = setInterval(async () => {
-        const { items } = await stack.owner.must('GET', '/v1/control/actions/pending?project=shop');
-        for (const { id } of items) await stack.owner.post(`/v1/control/actions/${id}/approve`, {});
-      }, 500);
-      onTestFinished(() => clearInterval(reviewer) ?? provider.stop());
+      onTestFinished(() => provider.stop());
       const env = {
         ANDON_URL: stack.url,
         ANDON_API_KEY: stack.apiKey,
         OPENAI_BASE_URL: provider.openaiUrl,
         OPENAI_API_KEY: 'test',
       };
-      expect(await runExample(example, env)).toBe(example.prints);
+      const [printed] = await Promise.all([
+        runExample(example, env),
+        example.code.includes('waitForReview') && approveNext('shop'),
+      ]);
+      expect(printed).toBe(example.prints);
     },
   );
 });

@@ -30,8 +30,7 @@ export function refunds({
     parameters: z.object({ order_id: z.string(), amount: z.number().positive() }),
     async run({ amount }, { idempotencyKey }) {
       note(`refund ${idempotencyKey}`);
-      await run?.();
-      return { refunded: amount };
+      return (await run?.()) || { refunded: amount };
     },
   });
   const large = {

@@ -173,6 +173,13 @@ describe('resuming again', () => {
     expect(await project.pending()).toMatchObject([{ operation: refundOf(300), related: [] }]);
   });
 
+  test('knows that the operation succeeded, where its result was too large to keep', async () => {
+    const { agent, snapshot, id } = await hibernated({ run: () => 'x'.repeat(1_100_000) });
+    await decide(id);
+    expect((await agent.resume(snapshot)).text).toHaveLength(1_100_002);
+    expect((await agent.resume(snapshot)).text).toContain('The operation succeeded.');
+  });
+
   test('tells the model of a recorded failure, and does not try again', async () => {
     const run = () => Promise.reject(new Error('card expired'));
     const steps = [{ calls: [refundOf(250)] }, ({ messages }) => messages.at(-1).error];

@@ -5,6 +5,7 @@ import type { Core } from '../../core.js';
 import { AndonError, messageOf } from '../../errors.js';
 import type { Review, ReviewOpening } from '../../reviews/desk.js';
 import { AgentError, type AgentErrorCode } from '../errors.js';
+import type { Outcome } from '../models/model.js';
 import type { Hold } from '../turn/state.js';
 import type { Desk, Opening, Taken, Ticket } from './desk.js';
 import { detailsOf } from './verdicts.js';
@@ -69,6 +70,17 @@ function takenOf({ claim, edit }: Review, nowMs: number): Taken | undefined {
   return { state: 'finished', outcome, edit: edit ?? {} };
 }
 
+/** Well within the gateway's limit for a body. */
+const maxOutcomeBytes = 512 * 1024;
+
+/** That an operation ended must be recorded, even where what it said cannot be. */
+function recordable(outcome: Outcome): Outcome {
+  if (Buffer.byteLength(JSON.stringify(outcome)) <= maxOutcomeBytes) return outcome;
+  return outcome.error === undefined
+    ? { result: 'The operation succeeded. Its result was too large to keep.' }
+    : { error: outcome.error.slice(0, 1000) };
+}
+
 /** Andon's review queue. It listens to nothing that the application or the snapshot says about a decision. */
 export function serverDesk(core: Core, now: () => number): Desk {
   const { reviews } = core;
@@ -113,7 +125,7 @@ export function serverDesk(core: Core, now: () => number): Desk {
         state: 'won',
         // The operation has run, so the turn goes on. Others will see an unknown outcome, and not run it again.
         record: (outcome) =>
-          reviews.recordResult(hold.interrupt_id, { claim_id, ...outcome }).then(
+          reviews.recordResult(hold.interrupt_id, { claim_id, ...recordable(outcome) }).then(
             () => {},
             (cause) => {
               const message = `The result of review ${hold.interrupt_id} was not recorded. ${messageOf(cause)}`;

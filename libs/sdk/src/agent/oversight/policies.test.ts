@@ -174,3 +174,14 @@ test('waiting for a review can be given up', async () => {
   caller.abort();
   expect((await waiting).code).toBe('aborted');
 });
+
+test('the redaction hook covers reviews and recorded results', async () => {
+  const andon = createTestAndon({ redact: (text) => text.replaceAll('A-1', '[order]') });
+  const { agent, hibernate, refund } = refundAgent({ andon, refund: { run: ({ order_id }) => order_id } });
+  const { snapshot, id } = await hibernate();
+  expect(andon.pendingReviews()[0].operation.arguments.order_id).toBe('[order]');
+  andon.decideReview(id, 'approve');
+  const result = async () => (await agent.resume(snapshot)).messages.at(-2).result;
+  expect([await result(), await result()]).toEqual(['A-1', '[order]']);
+  expect(refund.calls).toMatchObject([{ arguments: { order_id: 'A-1' } }]);
+});

@@ -34,6 +34,24 @@ export const matches = (when: Match, operation: OperationTraits): boolean =>
       Object.hasOwn(operation.metadata, key) && canonical(operation.metadata[key]) === canonical(value),
   );
 
+const loosely = (text: string) =>
+  text
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]/gu, '');
+
+/** A value that fits no operation, but would if it were spelt as one spells it. Its control would never run. */
+export function misspelling(when: Match, operations: OperationTraits[]): string | undefined {
+  for (const trait of traits) {
+    const known: string[] = operations.map((operation) => operation[trait]);
+    for (const value of [when[trait] ?? []].flat()) {
+      const meant = !known.includes(value) && known.find((word) => loosely(word) === loosely(value));
+      if (meant) return `no operation has the ${trait} "${value}". Did you mean "${meant}"?`;
+    }
+  }
+  return undefined;
+}
+
 /** Equal for two attachments of one control with the same match, however the match is written. */
 export const attachmentKey = (controlName: string, when: Match = {}): string =>
   canonical([

@@ -81,6 +81,10 @@ describe('preflight', () => {
     expect(error.message).toMatch(/none matches: refund_order, wire_money\.$/);
   });
 
+  test.each(['Lookup_order', ' lookup_order', 'lookupOrder'])('the near miss %j is refused', (name) =>
+    expect(() => planWith(control, { control, when: { name } })).toThrow('Did you mean "lookup_order"?'),
+  );
+
   test('pure and idempotent operations need no control', () => {
     const plan = compilePlan({ operations: [lookup, { ...refund, idempotency: 'idempotent' }] });
     expect([...plan.operations.keys()]).toEqual(['lookup_order', 'refund_order']);

@@ -4,7 +4,7 @@ import { asJson, hashOf, type JsonObject } from '../json.js';
 import type { OperationOffer } from '../models/model.js';
 import type { TurnRequest } from '../turn/state.js';
 import type { Control } from './control.js';
-import { attachmentKey, matches } from './match.js';
+import { attachmentKey, matches, misspelling } from './match.js';
 import { type Operation, type OperationTraits, traitsOf } from './operation.js';
 import { type AgentSpec, type Attachment, specSchema } from './spec.js';
 
@@ -59,7 +59,15 @@ function planned(operation: Operation, attached: Attachment[]): PlannedOperation
 }
 
 /** Server policies are not consulted: the kill-switch can lift them. */
-function preflight(operations: PlannedOperation[]): void {
+function preflight(operations: PlannedOperation[], attached: Attachment[]): void {
+  const allTraits = operations.map(({ traits }) => traits);
+  for (const { control, when = {} } of attached) {
+    const problem = misspelling(when, allTraits);
+    if (problem)
+      throw new AgentError('invalid_spec', `In the match of "${control.name}", ${problem}`, {
+        control: control.name,
+      });
+  }
   const unguarded = operations
     .filter(({ traits, controls }) => traits.idempotency === 'unsafe_once' && controls.length === 0)
     .map(({ traits }) => traits.name);
@@ -77,7 +85,7 @@ export function compilePlan(spec: AgentSpec): Plan {
     throw new AgentError('invalid_spec', `The spec is invalid: ${problemsOf(parsed.error)}.`);
   const { name, instructions, controls, result: schema } = parsed.data;
   const operations = parsed.data.operations.map((operation) => planned(operation, controls.operations));
-  preflight(operations);
+  preflight(operations, controls.operations);
 
   const result = schema && { schema, jsonSchema: jsonSchemaOf(schema) };
   const format =
