@@ -8,7 +8,7 @@ x-andon: &andon
   tmpfs: [/tmp]
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
-  environment:
+  environment: &environment
     ANDON_KAFKA_BROKERS: kafka:9092
     ANDON_SCHEMA_REGISTRY_URL: http://schema-registry:8081
     ANDON_DATABASE_URL: postgres://andon:${POSTGRES_PASSWORD:?make one with openssl rand -hex 24}@postgres:5432/andon
@@ -126,6 +126,12 @@ services:
   control:
     <<: *service
     command: [serve, control]
+    # The key that signs audit evidence is made here on first start. No other service sees it.
+    volumes: ["audit-key:/var/lib/andon"]
+    environment:
+      <<: *environment
+      ANDON_AUDIT_KEY_FILE: /var/lib/andon/audit-key.pem
+      ANDON_AUDIT_CHECKPOINT_SECONDS: ${ANDON_AUDIT_CHECKPOINT_SECONDS:-}
 
   notifier:
     <<: *service
@@ -136,5 +142,6 @@ services:
     command: [serve, projector]
 
 volumes:
+  audit-key:
   kafka:
   postgres:

@@ -13,6 +13,8 @@ COPY --from=build /app/package.json ./
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/bin bin
 COPY --from=build /app/dist dist
+# A new volume mounted here takes this owner.
+RUN install -d -o node -g node -m 700 /var/lib/andon
 USER node
 EXPOSE 4318
 ENTRYPOINT ["node", "bin/andon.js"]

@@ -53,6 +53,7 @@ export const auditEvents = [
   'webhook.removed',
   'dead_letter.resent',
   'dead_letter.discarded',
+  'signing_key.rotated',
 ] as const;
 export type AuditEvent = (typeof auditEvents)[number];
 

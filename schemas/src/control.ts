@@ -2,6 +2,7 @@ import type { AuditEvent, Resource } from './audit.js';
 import type { JsonObject } from './avro.js';
 import { commandRecord } from './commands.js';
 import type { EvaluatorCommand } from './evaluators.js';
+import type { SignCheckpoint } from './evidence.js';
 import type { NewCredential, SignInCommand, TokenDigest } from './identity.js';
 import type { KillSwitchScope } from './killswitch.js';
 import type { Role } from './vocabulary.js';
@@ -59,6 +60,7 @@ export type ControlCommand =
   | SignInCommand
   | WebhookCommand
   | EnsureWorkspace
+  | SignCheckpoint
   | RecordAudit;
 
 export const controlCommandRecord = commandRecord<ControlCommand>('ControlCommand');

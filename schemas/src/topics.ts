@@ -6,6 +6,7 @@ import { controlCommandRecord } from './control.js';
 import { deadLetterRecord } from './dead-letters.js';
 import { decisionRecord } from './decisions.js';
 import { documentRecord } from './documents.js';
+import { checkpointRecord, signingCommandRecord } from './evidence.js';
 import { killSwitchRecord } from './killswitch.js';
 import { announcedRecord, deliveryRecord, notificationRecord } from './notifications.js';
 import { decidedSpansRecord, traceDepthRecord } from './policy-state.js';
@@ -96,6 +97,14 @@ export const topics = {
   killswitch: topic('killswitch', killSwitchRecord, 'workspace:project:environment', permanent, 'control'),
   audit: topic('audit', auditRecord, 'workspace:seq', permanent, 'control'),
   auditHeads: topic('audit-heads', auditHeadRecord, 'workspace', permanent, 'control'),
+  checkpoints: topic('checkpoints', checkpointRecord, 'workspace:seq:time', permanent, 'control'),
+  signingCommands: topic(
+    'signing-commands',
+    signingCommandRecord,
+    'workspace',
+    { cleanup: 'delete', retention: 'hour', partitions: 'one' },
+    'gateway',
+  ),
   notifications: topic(
     'notifications',
     notificationRecord,

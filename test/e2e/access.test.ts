@@ -63,6 +63,7 @@ const allowed = {
   'GET /v1/audit': auditors,
   'GET /v1/audit/export': auditors,
   'GET /v1/audit/verify': auditors,
+  'GET /v1/audit/keys': auditors,
   'POST /v1/webhooks': owner,
   'GET /v1/webhooks': auditors,
   'GET /v1/webhooks/{id}': auditors,

@@ -83,6 +83,8 @@ test('its commands and health checks work as plain processes', { timeout: 300_00
     ...services[name].environment,
     ...addresses,
     ANDON_HOST: '127.0.0.1',
+    // Its volume exists only in the container.
+    ANDON_AUDIT_KEY_FILE: '',
   });
 
   const init = await runCli(services.init.command, { env: envOf('init') });

@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import { mkdir, mkdtemp, readFile, rm, stat, writeFile } from 'node:fs/promises';
+import { mkdir, mkdtemp, readdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -101,6 +101,17 @@ describe('one data folder, through stops and crashes', { timeout: 2 * startLimit
     const body = { token, password: 'a long pass phrase' };
     const session = await clientOf(() => details.url).must('POST', '/v1/invitations/accept', body);
     expect(session.member).toMatchObject({ email: 'owner@example.com', role: 'owner' });
+  });
+
+  test('the kill-switch email is kept under mail/', async () => {
+    await owner().must('POST', '/v1/control/killswitch/enable', { reason: 'A drill' });
+    const folder = join(dataDir, 'mail');
+    const name = await until('the email', async () =>
+      (await readdir(folder)).find((one) => one.endsWith('.eml')),
+    );
+    const mail = await readFile(join(folder, name), 'utf8');
+    for (const part of ['To: owner@example.com', 'A drill', details.url]) expect(mail).toContain(part);
+    await owner().must('POST', '/v1/control/killswitch/disable', {});
   });
 
   test('a second start on the folder is refused, and disturbs nothing', async () => {

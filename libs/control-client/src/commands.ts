@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Actor } from '@andon/schemas/audit';
 import { auditedReplyId, type Reply } from '@andon/schemas/commands';
 import type { ControlCommand } from '@andon/schemas/control';
+import type { SignManifest } from '@andon/schemas/evidence';
 import { type ReviewCommand, reviewCommandKey } from '@andon/schemas/reviews';
 import { topics } from '@andon/schemas/topics';
 import { type Outgoing, outgoing, type Stream } from '@andon/stream';
@@ -18,6 +19,8 @@ export class NoReplyError extends Error {
 export interface Commands {
   control(sender: Sender, command: ControlCommand, timeoutMs?: number): Promise<Reply>;
   review(sender: Sender, command: ReviewCommand): Promise<Reply>;
+  /** Slow, because the whole log is read. It has a topic of its own, so no other command waits for it. */
+  sign(sender: Sender, command: SignManifest): Promise<Reply>;
 }
 
 /** Long enough to outlast a failover of the service that answers. */
@@ -25,6 +28,7 @@ const defaultTimeoutMs = 15_000;
 /** A command expires this long before its sender gives up, so that "no reply" rarely hides a change. */
 const replyMarginMs = 2000;
 const auditWaitMs = 2000;
+const signingTimeoutMs = 30 * 60_000;
 const auditedCommands = new Set<ReviewCommand['type']>(['Approve', 'Reject', 'Claim', 'RecordResult']);
 
 /** Sends commands to the control and hitl services and awaits their replies. */
@@ -90,6 +94,11 @@ export async function openCommands(stream: Stream): Promise<Commands> {
         outgoing(topics.controlCommands, sender.workspaceId, sent),
         timeoutMs,
       );
+    },
+    sign(sender, command) {
+      const sent = envelope(sender, command, signingTimeoutMs);
+      const record = outgoing(topics.signingCommands, sender.workspaceId, sent);
+      return request('control', sent.request_id, record, signingTimeoutMs);
     },
     async review(sender, command) {
       const sent = envelope(sender, command, defaultTimeoutMs);

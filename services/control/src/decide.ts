@@ -48,6 +48,8 @@ const deciders: Deciders = {
   EditWebhook: editWebhook,
   RotateWebhookSecret: rotateWebhookSecret,
   RemoveWebhook: removeWebhook,
+  // The processor, which holds the key, signs after this has found the workspace.
+  SignCheckpoint: () => ({}),
   RecordAudit: (_situation, { event, resource, data }) => ({ audit: [{ event, resource, data }] }),
 };
 

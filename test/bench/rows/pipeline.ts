@@ -84,7 +84,7 @@ export default (() =>
     await andon.addPolicies(rules);
     // Rule policies read no score, and the peer computes none.
     for (const name of builtInEvaluators.keys())
-      await andon.owner.must('POST', '/v1/evaluators', { name, type: 'built_in', run: 'when_needed' });
+      await andon.owner.must('PATCH', `/v1/evaluators/${name}`, { run: 'when_needed' });
     await andon.ingest(spans);
 
     const decisions = `${env.ANDON_TOPIC_PREFIX}.decisions`;
