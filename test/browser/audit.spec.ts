@@ -1,4 +1,5 @@
-import { readFile } from 'node:fs/promises';
+import { readFile, writeFile } from 'node:fs/promises';
+import { runCli } from '@andon/test/cli';
 import { parse } from 'csv-parse/sync';
 import pg from 'pg';
 import { button, choose, expect, expectAccessible, test } from './fixtures.js';
@@ -60,4 +61,15 @@ test('an entry that was edited in the database shows as a broken chain', async (
     .finally(() => database.end());
   await button(page, 'Verify again').click();
   await expect(page.getByRole('alert')).toContainText('The chain is broken at entry 2');
+});
+
+test('the evidence bundle verifies against the public key shown beside it', async ({ page, signInAs }) => {
+  const keyFile = test.info().outputPath('key.pem');
+  await signInAs('viewer');
+  await page.goto('/audit');
+  await button(page, 'Evidence bundle…').click();
+  await writeFile(keyFile, await page.getByText('BEGIN PUBLIC KEY').textContent());
+  await expectAccessible(page);
+  const bundle = await download(page, 'Download the bundle');
+  expect(await runCli(['audit', 'verify', bundle, '--public-key', keyFile])).toMatchObject({ code: 0 });
 });

@@ -49,7 +49,7 @@ export const demoPolicies: PolicyInput[] = [
   {
     name: 'Demo: no promised discounts',
     scope,
-    trigger: 'output matches "(?i)\\\\d+% (off|discount)"',
+    trigger: 'output matches "(?i)[0-9]+% (off|discount)"',
     action: { type: 'block' },
     mode: 'dry-run',
     rollout_pct: 50,

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Api } from '../api.js';
 import { demoConversation, type Step } from './conversations.js';
 import { demoProject } from './policies.js';
@@ -31,6 +32,8 @@ async function report(api: Api, id: string, steps: Step[], place: Place): Promis
 async function hold(api: Api, trace_id: string, steps: Step[], place: Place): Promise<void> {
   let state: string | undefined;
   for (const { type, ...step } of steps.filter(({ type }) => type !== 'retrieval')) {
+    // A check's span ends when it is asked, so a second attempt must take its time.
+    if (type === 'retry' || type === 'fallback') await sleep(step.latency_ms);
     const operation = type === 'tool' ? { name: step.name, arguments: JSON.parse(step.input) } : undefined;
     const check = { ...step, ...place, trace_id, project: demoProject, operation, state };
     const reply = await api.json<{ verdict: string; state: string }>('POST', '/v1/check', check);

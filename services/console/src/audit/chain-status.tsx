@@ -1,6 +1,7 @@
 import { counted } from '../format/numbers.js';
 import { Button } from '../ui/button.js';
 import { Notice } from '../ui/notice.js';
+import { Ago } from '../ui/time.js';
 import { useChainVerdict } from './use-audit.js';
 
 export function ChainStatus() {
@@ -27,7 +28,7 @@ export function ChainStatus() {
   if (!data.valid) {
     return (
       <Notice tone="bad" title={`The chain is broken at entry ${data.first_break?.seq}`} action={action}>
-        {data.first_break?.message} <code>andon replay audit</code> rebuilds the database’s copy from Kafka.
+        {data.first_break?.message}
       </Notice>
     );
   }
@@ -35,6 +36,12 @@ export function ChainStatus() {
     <Notice tone="good" title="The chain is intact" action={action}>
       {counted(data.entries, 'entry', 'entries')} verified, up to the hash{' '}
       <code title={data.head_hash}>{data.head_hash.slice(0, 16)}…</code>
+      {data.checkpoint && (
+        <>
+          {' '}
+          Signed up to entry {data.checkpoint.seq}, <Ago time={data.checkpoint.time} />.
+        </>
+      )}
     </Notice>
   );
 }

@@ -1,6 +1,6 @@
 import type { AuditEntry } from '@andon/schemas/audit';
 import { useQuery } from '@tanstack/react-query';
-import { usePagedList } from '../api/lists.js';
+import { usePagedList, useWholeList } from '../api/lists.js';
 import { type Query, request } from '../api/request.js';
 
 export const useAuditEntries = (filters: Query) => usePagedList<AuditEntry>('audit', '/v1/audit', filters);
@@ -10,6 +10,8 @@ export interface ChainVerdict {
   entries: number;
   head_hash: string;
   first_break: { seq: number; message: string } | null;
+  /** The latest signed head. */
+  checkpoint: { seq: number; time: string } | null;
 }
 
 /** Verifying reads the whole log, so it runs when the page opens and when asked, and at no other time. */
@@ -21,3 +23,6 @@ export const useChainVerdict = () =>
     refetchOnReconnect: false,
     gcTime: 0,
   });
+
+export const useSigningKeys = () =>
+  useWholeList<{ public_key: string; current: boolean }>('audit', '/v1/audit/keys');

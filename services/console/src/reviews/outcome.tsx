@@ -21,11 +21,7 @@ export function Outcome({ review }: { review: Review }) {
   if (mode === 'shadow')
     return <Notice tone="info">A shadow review holds nothing. Your verdict is only recorded.</Notice>;
   if (decided_by === 'stream') {
-    return (
-      <Notice tone="info">
-        This response had already left when it was judged. Your verdict goes to downstream consumers.
-      </Notice>
-    );
+    return <Notice tone="info">This had already left, so your verdict goes to downstream consumers.</Notice>;
   }
   return <Notice tone="warn">The application is holding this until you decide.</Notice>;
 }

@@ -1,4 +1,6 @@
 import { prettyJson } from '../format/json.js';
+import { markFindings } from '../traces/findings.js';
+import { useTraceIfStored } from '../traces/use-traces.js';
 import { FieldDiff, TextDiff } from '../ui/diff.js';
 import { TextBlock } from '../ui/text-block.js';
 import type { Review } from './use-reviews.js';
@@ -10,7 +12,12 @@ export function ReviewerEdit({ review: { edit, output, operation } }: { review: 
 }
 
 export function Proposal({ review }: { review: Review }) {
-  const { input, output, operation, boundary } = review;
+  const { input, operation, boundary } = review;
+  const findings = useTraceIfStored(review.trace_id)?.score_details.flatMap((score) =>
+    score.span_id === review.span_id && score.boundary === boundary ? score.findings : [],
+  );
+  const marked = (side: 'input' | 'output') =>
+    markFindings(review[side], (side === boundary && findings) || []);
   return (
     <>
       <div className="columns proposal">
@@ -29,8 +36,8 @@ export function Proposal({ review }: { review: Review }) {
           </>
         ) : (
           <>
-            <TextBlock label="Original input">{input}</TextBlock>
-            {boundary === 'output' && <TextBlock label="Proposed output">{output}</TextBlock>}
+            <TextBlock label="Original input">{marked('input')}</TextBlock>
+            {boundary === 'output' && <TextBlock label="Proposed output">{marked('output')}</TextBlock>}
           </>
         )}
       </div>

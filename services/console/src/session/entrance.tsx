@@ -3,7 +3,7 @@ import { Logo } from '../shell/logo.js';
 import './entrance.css';
 
 const lamps = [
-  ['bad', 'Stop', 'Block a response, or every policy at once.'],
+  ['bad', 'Stop', 'Block an unsafe response before it leaves.'],
   ['warn', 'Ask', 'Hold what is in doubt until a person decides.'],
   ['good', 'Run', 'Retry and fall back, with every decision on record.'],
 ];

@@ -8,7 +8,7 @@ import { explainEvaluation } from './explain.js';
 import type { Evaluation, Span } from './trace.js';
 import { ValuesRead } from './values-read.js';
 
-const tones: Record<string, Tone> = { fired: 'warn', not_matched: 'neutral', error: 'bad' };
+const tones: Record<string, Tone> = { fired: 'warn', not_matched: 'neutral', error: 'neutral' };
 const interest = ({ outcome, matched }: Evaluation) => Number(outcome === 'fired') + Number(matched);
 
 interface Props {
@@ -32,12 +32,14 @@ export function Evaluations({ evaluations, spans }: Props) {
             return (
               <li key={id} className="evaluation">
                 <div>
-                  <Badge tone={tones[outcome] ?? 'info'}>{labelOf(outcome)}</Badge>
+                  <Badge tone={tones[outcome] ?? 'info'}>
+                    {outcome === 'error' ? 'Skipped' : labelOf(outcome)}
+                  </Badge>
                 </div>
                 <div>
                   <Link to={`${policyPath(policy_id)}${policy ? '' : '/history'}`}>
                     <strong>{policy_name}</strong>{' '}
-                    <span className="muted small">
+                    <span className="muted small nowrap">
                       v{policy_version} · {span ? `${span.name} ${boundary}` : boundary}
                     </span>
                   </Link>

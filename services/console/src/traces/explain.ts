@@ -14,7 +14,7 @@ export function explainEvaluation({
     case 'not_matched':
       return 'The trigger was false.';
     case 'error':
-      return `Skipped, because ${error}.`;
+      return `The trigger had no answer: ${error}.`;
     case 'not_in_rollout':
       return 'It matched, but this trace is outside its rollout.';
     case 'exhausted':

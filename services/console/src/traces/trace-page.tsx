@@ -66,8 +66,8 @@ function TraceView({ trace }: { trace: Trace }) {
       )}
       <div className="with-aside">
         <div className="stack">
-          <Waterfall trace={trace} selected={span?.id ?? null} onSelect={setChosen} />
           <RemediationCard trace={trace} />
+          <Waterfall trace={trace} selected={span?.id ?? null} onSelect={setChosen} />
           <SpanContent trace={trace} span={span} scores={scores} />
           <Evaluations
             evaluations={trace.policy_evaluations.filter(

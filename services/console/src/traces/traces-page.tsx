@@ -27,7 +27,7 @@ const columns: Column<ListedTrace>[] = [
     ),
   },
   {
-    header: 'Outcome',
+    header: 'Errors and firings',
     cell: ({ error_type, action_types }) => (
       <span className="row outcome-cell">
         {error_type && <Badge>{error_type}</Badge>}

@@ -1,7 +1,9 @@
 import './traces.css';
 
 const show = (value: unknown) =>
-  typeof value === 'number' ? String(Number(value.toPrecision(12))) : JSON.stringify(value);
+  typeof value === 'number' && Math.abs(value) < 1
+    ? String(Number(value.toPrecision(4)))
+    : JSON.stringify(value);
 
 /** What a trigger read, by path. */
 export function ValuesRead({ values }: { values: Record<string, unknown> }) {

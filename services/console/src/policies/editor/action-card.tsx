@@ -121,19 +121,22 @@ export function ActionCard({ form }: SectionProps) {
             />
           )}
           {callsAgain(type) && <CascadeField form={form} />}
-          <TimeoutField form={form} />
+          {type === 'escalate' && <TimeoutField form={form} />}
         </div>
       )}
-      <TextField
-        label="Replacement text"
-        rows={2}
-        hint={
-          type === 'block'
-            ? 'What the user gets in place of the output.'
-            : 'What the user gets if a review is rejected or times out.'
-        }
-        {...bind('text')}
-      />
+      <div className="columns">
+        {callsAgain(type) && <TimeoutField form={form} />}{' '}
+        <TextField
+          label="Replacement text"
+          rows={2}
+          hint={
+            type === 'block'
+              ? 'What the user gets in place of the output.'
+              : 'What the user gets if a review is rejected or times out.'
+          }
+          {...bind('text')}
+        />
+      </div>{' '}
     </Card>
   );
 }

@@ -21,6 +21,8 @@ const formats = [
   { id: 'json', label: 'JSON' },
 ];
 
+const readsMoreThanText = /\b(span|operation|metadata)[.[]/;
+
 const jsonPlaceholder = `{
   "output": "…",
   "error_type": "rate_limit",
@@ -46,7 +48,8 @@ function Result({ evaluation: { matched, error, values } }: { evaluation: Policy
 
 export function TryCard({ draft }: { draft: PolicyDraft }) {
   const { mayChange } = useSession();
-  const { values, bind } = useDraft({ format: 'text', input: '', output: '', context: '', json: '' });
+  const { values, bind } = useDraft({ format: '', input: '', output: '', context: '', json: '' });
+  const format = values.format || (readsMoreThanText.test(draft.trigger) ? 'json' : 'text');
   const question = JSON.stringify([draft.trigger, draft.boundary, draft.on_error, values]);
 
   const trial = useMutation({
@@ -56,7 +59,7 @@ export function TryCard({ draft }: { draft: PolicyDraft }) {
         output: values.output || null,
         context: values.context || null,
       };
-      const parsed = exampleSchema.safeParse(values.format === 'json' ? JSON.parse(values.json) : texts);
+      const parsed = exampleSchema.safeParse(format === 'json' ? JSON.parse(values.json) : texts);
       if (!parsed.success) throw new Error(describeIssues(fieldIssues(parsed.error)));
       const { input, output, context } = parsed.data;
       // An evaluator may call a paid model, so only an owner runs one.
@@ -72,11 +75,18 @@ export function TryCard({ draft }: { draft: PolicyDraft }) {
     <Card
       title="Try it"
       actions={
-        <Radios label="Example format" hideLabel look="segments" options={formats} {...bind('format')} />
+        <Radios
+          label="Example format"
+          hideLabel
+          look="segments"
+          options={formats}
+          {...bind('format')}
+          value={format}
+        />
       }
     >
       <ChangeForm change={trial} onSubmit={() => trial.mutate(question)}>
-        {values.format === 'json' ? (
+        {format === 'json' ? (
           <TextField
             label="Example"
             hint="A span, or the body of a check."
