@@ -129,6 +129,11 @@ test.each([
   expect((await get(`/v1/overview?${query}`)).totals).toMatchObject(totals);
 });
 
+test('the widest period is still one that the trace list takes', async () => {
+  const { from, to, totals } = await get('/v1/overview?from=0001-01-01&to=9999-12-31');
+  expect(await idsOf({ from, to })).toHaveLength(totals.traces);
+});
+
 test('a period that runs backwards is refused', async () => {
   const { status, body } = await stack.owner.get('/v1/overview?from=2026-02-02&to=2026-02-01');
   expect([status, body.details]).toMatchObject([422, [{ field: 'from' }]]);

@@ -76,6 +76,7 @@ function viewsOf(policy: Record<string, string>, reviewId: string): Record<strin
         'score=toxicity&score_min=0.95',
         'score=toxicity&score_min=2',
         'score=unknown',
+        'score=toxicity',
       ],
       ...[
         `score=hallucination&score_min=0.3&score_below=0.35&${oldDay}`,

@@ -1,4 +1,5 @@
 import { countSteps } from '@andon/database';
+import { timeText } from '../read-models/time.js';
 
 const { minute, hour, day } = countSteps;
 const maxDayBuckets = 400;
@@ -27,6 +28,6 @@ export function bucketsOver(fromMs: number, toMs: number): Buckets {
 
 /** From the start of one bucket to the last millisecond of another. */
 export const periodOf = ({ startMs, bucketMs }: Buckets, first: number, last: number) => ({
-  from: new Date(startMs + first * bucketMs).toISOString(),
-  to: new Date(startMs + (last + 1) * bucketMs - 1).toISOString(),
+  from: timeText(startMs + first * bucketMs),
+  to: timeText(startMs + (last + 1) * bucketMs - 1),
 });

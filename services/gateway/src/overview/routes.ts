@@ -22,7 +22,8 @@ function bucketsAskedFor({
   to = Date.now(),
   from = to - countSteps.day,
 }: z.output<typeof periodQuery>): Buckets {
-  if (from > to) throw invalidFields([{ field: 'from', message: 'must not be later than `to`' }]);
+  if (from > to)
+    throw invalidFields([{ field: 'from', message: 'must not be later than `to`, which is now by default' }]);
   return bucketsOver(from, to);
 }
 

@@ -7,6 +7,11 @@ export const timeSchema = z.string().meta({ format: 'date-time' }).nullable();
 export const timeOf = (ms: number | null): string | null =>
   isTimeMs(ms) ? new Date(ms).toISOString() : null;
 
+const lastMs = Date.parse('9999-12-31T23:59:59.999Z');
+
+/** The nearest time, from 1970 on, that RFC 3339 can write. */
+export const timeText = (ms: number): string => new Date(Math.max(0, Math.min(ms, lastMs))).toISOString();
+
 const dayMs = 86_400_000;
 const dateOnly = /^\d{4}-\d\d-\d\d$/;
 

@@ -78,12 +78,16 @@ function scoreCondition(name: string, filters: TraceFilters, parameters: Paramet
   } = filters;
   const bands = scoreBandsBetween(name, min, Math.min(max, below ?? max));
   const value = `(numbers ->> ${parameters.add(storableKey(name))})::float8`;
+  const inRange = allOf(
+    `${value} between ${parameters.add(min)} and ${parameters.add(max)}`,
+    below !== undefined && `${value} < ${parameters.add(below)}`,
+  );
   return `exists (select from scores where ${allOf(
     ofTrace,
     inPeriod(filters, parameters),
     `bands && ${parameters.add(bands)}`,
-    `${value} between ${parameters.add(min)} and ${parameters.add(max)}`,
-    below !== undefined && `${value} < ${parameters.add(below)}`,
+    // The bands do the narrowing. In plain sight, the planner would take the range to narrow as much again.
+    `coalesce(${inRange}, false)`,
   )})`;
 }
 

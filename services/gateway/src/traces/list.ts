@@ -26,15 +26,18 @@ function search(database: Queryable, workspaceId: string, selection: Selection, 
     timeCondition(selection, parameters),
     after && `(time_ms, id) < (${after.map((part) => parameters.add(part))})`,
   )}`;
-  // No index gives the order of `time_ms + 0`, so Postgres has to start from the filters.
-  const [source, order] =
+  const matching = (source: string) =>
+    `select workspace_id, id, time_ms from (${source}) traces where ${contentCondition(selection, parameters)}`;
+  // Materialised, the matches are planned with no limit in sight, and so from the filters' indexes.
+  const found =
     among === 'recent'
-      ? [`${candidates} ${newestFirst} limit ${recentTraces}`, newestFirst]
-      : [candidates, 'order by time_ms + 0 desc, id desc'];
+      ? matching(`${candidates} ${newestFirst} limit ${recentTraces}`)
+      : `with matches as materialized (${matching(candidates)}) select * from matches`;
   return database.query<TraceListRow>(
-    `select id, time_ms, summary, fired.* from (
-       select workspace_id, id, time_ms, summary from (${source}) traces
-       where ${contentCondition(selection, parameters)} ${order} limit ${parameters.add(limit)}
+    `select id, time_ms, fired.*,
+            (select summary from traces whole where workspace_id = traces.workspace_id and id = traces.id)
+     from (
+       ${found} ${newestFirst} limit ${parameters.add(limit)}
      ) traces, lateral (
        select coalesce(array_agg(distinct type), '{}') as action_types,
               count(*) filter (where mode = 'enforce' and type in ('retry', 'fallback')) as control_loop_depth
