@@ -2,7 +2,7 @@ import { type EmbeddedStack, loopback } from '@andon/infra';
 import type { Env } from '@andon/service';
 
 // TLS, credentials and replication meant for outside infrastructure would not fit the embedded servers.
-const outsideSetting = /^(ANDON_(KAFKA_|SCHEMA_REGISTRY_|DATABASE_|REPLICATION_)|PG[A-Z]+$)/;
+const outsideSetting = /^(ANDON_(KAFKA_|SCHEMA_REGISTRY_|DATABASE_|REPLICATION_|AUDIT_KEY)|PG[A-Z]+$)/;
 
 /** The services' variables: the user's own, with everything that locates the stack replaced. */
 export function serviceEnvironment(

@@ -12,6 +12,7 @@ import {
   unlessAborted,
   writePrivateJson,
 } from '@andon/infra';
+import { devKeyFile } from '../audit/key-file.js';
 import { emailAddress } from '../init/command.js';
 import { initialise } from '../init/initialise.js';
 import { serviceNames } from '../serve/services.js';
@@ -94,7 +95,11 @@ async function bringUp(
     serviceProcess({
       name,
       dataDir,
-      env: { ...env, ANDON_PORT: String(name === 'gateway' ? port : 0) },
+      env: {
+        ...env,
+        ANDON_PORT: String(name === 'gateway' ? port : 0),
+        ...(name === 'control' && { ANDON_AUDIT_KEY_FILE: devKeyFile(dataDir) }),
+      },
       onWarning: (warning) => reporter.warn(name, warning),
     }),
   );
