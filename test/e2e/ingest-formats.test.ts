@@ -249,7 +249,10 @@ describe('limits', () => {
   test('a body that is too large gets 413, plain or once inflated', async () => {
     const sender = await newSender();
     const large = JSON.stringify({ input: 'x'.repeat(30_000_000) });
-    expect(await sender.post('/v1/ingest', large)).toMatchObject({
+    const refusal = await sender.post('/v1/ingest', large);
+    // Were it closed, a client that reads only once it has sent everything would never see the status.
+    expect(refusal.headers.get('connection')).toBe('keep-alive');
+    expect(refusal).toMatchObject({
       status: 413,
       body: { error: 'too_large', message: expect.stringContaining('1 MiB') },
     });

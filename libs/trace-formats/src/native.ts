@@ -75,29 +75,61 @@ const boundedTrace = z
   )
   .pipe(nativeTrace);
 
+/** From the content, so that the span keeps its id when it is sent again. */
+const idFrom = (...content: unknown[]): string =>
+  createHash('sha256').update(JSON.stringify(content)).digest('hex').slice(0, 32);
+
+// Here and below every field is named: a spread that is then overwritten is far slower.
 function toSpan(span: z.output<typeof nativeSpan>, index: number): Span {
-  const { id, type, start_time, end_time, decisions, ...same } = span;
-  const kind = type?.toLowerCase() ?? 'other';
+  const type = span.type?.toLowerCase() ?? 'other';
   // Findings point into the text that the SDK judged, and evidence is worth only what it was.
-  const read = decisions?.length || kind === 'evidence' ? readVerbatim : readText;
+  const read = span.decisions?.length || type === 'evidence' ? readVerbatim : readText;
   return {
-    ...same,
-    input: kind === 'tool' ? readVerbatim(span.input) : read(span.input),
+    id: span.id ?? idFrom(index, span),
+    parent_span_id: span.parent_span_id,
+    name: span.name,
+    type,
+    model: span.model,
+    input: type === 'tool' ? readVerbatim(span.input) : read(span.input),
     output: read(span.output),
     context: read(span.context),
-    // From the content, so that the span keeps its id when it is sent again.
-    id:
-      id ??
-      createHash('sha256')
-        .update(JSON.stringify([index, span]))
-        .digest('hex')
-        .slice(0, 32),
-    type: kind,
-    start_ms: start_time,
-    end_ms: end_time,
-    decisions: decisions ?? [],
+    error: span.error,
+    error_type: span.error_type,
+    start_ms: span.start_time,
+    end_ms: span.end_time,
+    latency_ms: span.latency_ms,
+    prompt_tokens: span.prompt_tokens,
+    completion_tokens: span.completion_tokens,
+    cost: span.cost,
+    environment: span.environment,
+    metadata: span.metadata,
+    scores: span.scores,
+    decisions: span.decisions ?? [],
   };
 }
+
+const toPart = (trace: z.output<typeof nativeTrace>, id: string): ReceivedPart => ({
+  trace_id: id,
+  project: trace.project ?? trace.project_id,
+  environment: trace.environment,
+  session_id: trace.session_id,
+  external_id: trace.external_id,
+  name: trace.name,
+  model: trace.model,
+  input: readText(trace.input),
+  output: readText(trace.output),
+  context: readText(trace.context),
+  error: trace.error,
+  error_type: trace.error_type,
+  start_ms: trace.started_at,
+  end_ms: trace.ended_at,
+  latency_ms: trace.latency_ms,
+  cost: trace.cost,
+  tags: trace.tags,
+  metadata: trace.events?.length ? { events: removeBlobs(trace.events), ...trace.metadata } : trace.metadata,
+  scores: trace.scores,
+  spans: trace.spans?.map(toSpan) ?? [],
+});
 
 export type ReadResult = { part: ReceivedPart } | { issues: FieldIssue[] };
 
@@ -105,19 +137,5 @@ export type ReadResult = { part: ReceivedPart } | { issues: FieldIssue[] };
 export function readTrace(json: unknown, newId: () => string, path: PropertyKey[] = []): ReadResult {
   const parsed = boundedTrace.safeParse(json, plainMessages);
   if (!parsed.success) return { issues: fieldIssues(parsed.error, path) };
-  const { id, project_id, project, started_at, ended_at, spans, events, ...same } = parsed.data;
-  return {
-    part: {
-      ...same,
-      input: readText(same.input),
-      output: readText(same.output),
-      context: readText(same.context),
-      metadata: events?.length ? { events: removeBlobs(events), ...same.metadata } : same.metadata,
-      trace_id: id ?? newId(),
-      project: project ?? project_id,
-      start_ms: started_at,
-      end_ms: ended_at,
-      spans: spans?.map(toSpan) ?? [],
-    },
-  };
+  return { part: toPart(parsed.data, parsed.data.id ?? newId()) };
 }

@@ -59,14 +59,18 @@ test.each([
   }
 });
 
-test('a broken trace in a printed list is named by its first line and costs no other', async () => {
-  for (const broken of [pretty(traces).replace('"a",', '"a,'), pretty(traces).replace('\n  },', ',')]) {
-    expect(await read(broken)).toMatchObject([
-      { line: 2, problem: expect.any(String) },
+test.each([
+  ['a missing quote', '"a",', '"a,', 3],
+  ['a missing brace', '\n  },', ',', 2],
+])(
+  '%s in a printed list is named by its line and costs no other trace',
+  async (_name, whole, broken, line) => {
+    expect(await read(pretty(traces).replace(whole, broken))).toMatchObject([
+      { line, problem: expect.stringContaining('not valid JSON') },
       { value: traces[1] },
     ]);
-  }
-});
+  },
+);
 
 test('a file that is cut short says so', async () => {
   expect(await read(`[${a},`)).toMatchObject([

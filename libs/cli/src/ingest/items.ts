@@ -54,23 +54,32 @@ function* resourceItems(item: Item, [scopesKey, recordsKey]: readonly [string, s
   }
 }
 
-function parse(bytes: Buffer): object | string {
-  if (!isUtf8(bytes)) return notUtf8;
+/** A problem is on the line of the fault where that can be told, and else on the item's first. */
+function parse(bytes: Buffer, line: number): { value: object } | Problem {
+  if (!isUtf8(bytes)) {
+    const lines = bytes.toString('latin1').split('\n');
+    return { line: line + lines.findIndex((text) => !isUtf8(Buffer.from(text, 'latin1'))), problem: notUtf8 };
+  }
   try {
     const value = parseJson(bytes) as object;
     // OTLP spends four levels of JSON on each of an attribute's. The gateway applies the exact limit.
-    return nestsDeeperThan(value, 5 * maxNesting) ? `nests more than ${maxNesting} levels deep` : value;
+    const isTooDeep = nestsDeeperThan(value, 5 * maxNesting);
+    return isTooDeep ? { line, problem: `nests more than ${maxNesting} levels deep` } : { value };
   } catch (error) {
-    const { message } = error as Error;
-    return error instanceof SyntaxError ? `is not valid JSON: ${message}` : message;
+    if (!(error instanceof SyntaxError))
+      return { line, problem: 'holds too many values to be read as one item' };
+    const [cause, position = '0'] = error.message.split(/ in JSON at position (\d+)/);
+    const linesBefore = bytes.toString().slice(0, Number(position)).split('\n').length - 1;
+    return { line: line + linesBefore, problem: `is not valid JSON: ${cause}` };
   }
 }
 
 function itemsOf(piece: Piece, position: number): Iterable<Item | Problem> {
   if ('problem' in piece) return [piece];
   const { line, list, bytes } = piece;
-  const value = parse(bytes);
-  if (typeof value === 'string') return [{ line, problem: value }];
+  const parsed = parse(bytes, line);
+  if ('problem' in parsed) return [parsed];
+  const { value } = parsed;
   const item = { line, list, value, bytes: bytes.length, count: 1 };
   if (list !== 'traces') return resourceItems(item, otlpPaths[list]);
   if (!tellingFields.some((field) => field in value))

@@ -157,6 +157,10 @@ test.each([
   expect(read(attributes)).toMatchObject({ type: 'tool', name: 'refund', input: amount, output: 'done' });
 });
 
+test('a span that names only its provider is a model call', () => {
+  expect(read({ 'gen_ai.system': 'openai', 'gen_ai.completion': answer }).type).toBe('llm');
+});
+
 test('a request for a tool, in indexed attributes, is the output', () => {
   const attributes = {
     'gen_ai.completion.0.tool_calls.0.name': 'refund',

@@ -93,8 +93,10 @@ export function readSpan(raw: JsonObject): SpanInTrace {
   const events = eventsOf(raw.events);
   const { error, error_type, stack } = failureOf(objectOf(raw.status, 'status'), attributes, events);
   const facts = factsOf(attributes, events);
-  // Emitters from before `gen_ai.operation.name` name only the model.
-  const isBareCall = facts.model !== undefined && attributes.peek('gen_ai.operation.name') === undefined;
+  // Emitters from before `gen_ai.operation.name` name only the model or its provider.
+  const isBareCall =
+    (facts.model ?? attributes.peek('gen_ai.system')) !== undefined &&
+    attributes.peek('gen_ai.operation.name') === undefined;
   const type =
     attributes.label('andon.span.type')?.toLowerCase() ?? facts.type ?? (isBareCall ? 'llm' : 'other');
   const [start, end] = [integerOf(raw.startTimeUnixNano), integerOf(raw.endTimeUnixNano)];

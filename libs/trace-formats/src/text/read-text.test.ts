@@ -73,6 +73,10 @@ describe('messages', () => {
     );
   });
 
+  test('a million escaped letters in a row do not overflow the stack', () => {
+    expect(readText(`["${'\\u00e9'.repeat(1_500_000)}"]`)).toHaveLength(1_500_004);
+  });
+
   test('NUL and lone surrogates in JSON inside a string become U+FFFD', () => {
     expect(readText(JSON.stringify([{ role: 'user', content: 'a\0b\ud800' }]))).toBe('a\uFFFDb\uFFFD');
   });

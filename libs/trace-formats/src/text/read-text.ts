@@ -5,7 +5,7 @@ import { conversationText, isConversation } from './messages.js';
 export { conversationText };
 
 // An escaped backslash is matched too, so that the text after it is not taken for an escape.
-const letterEscapes = /\\\\|(?:\\u(?!00[0-7])[0-9a-f]{4})+/gi;
+const letterEscapes = /\\\\|\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}|\\u(?!00[0-7])[0-9a-f]{4}/gi;
 
 /** Python writes "café" into JSON as "caf\u00e9", which no trigger or evaluator would recognise. */
 const withPlainLetters = (json: string): string =>
