@@ -6,7 +6,7 @@ import { readSentences } from './sentences.js';
 
 // Chosen on training/text/calibration.txt and the even rows of the development set.
 const ABUSE_SCORE = 0.7;
-const ABUSE_LOGIT = 3.7;
+const ABUSE_LOGIT = 4.15;
 const ABUSE_SPREAD = 2;
 /** Tone also rises with a subject such as politics, so it counts for less where a text may be blocked. */
 const ABUSE_TONE_WEIGHT = 0.5;
