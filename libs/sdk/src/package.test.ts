@@ -83,7 +83,7 @@ test('its types accept the manual’s examples, and refuse a mistake', async () 
     import { createTestAndon } from '@andon/sdk/testing';
     import type { AgentOptions } from '@andon/sdk/agent';
     const andon: Andon = createTestAndon();
-    const options: AgentOptions = { andon };
+    const options: Partial<AgentOptions> = { andon };
     // @ts-expect-error
     andon.guard({ input: '', onEscalate: 'later' }, () => '');`;
   for (const [name, code] of Object.entries(sources)) await writeFile(join(app, name), code);

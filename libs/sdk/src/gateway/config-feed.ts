@@ -7,7 +7,7 @@ import { sleep } from '../waiting.js';
 import type { GatewayHttp } from './http.js';
 
 /** The stream has a heartbeat every second. With these, a kill-switch arrives within 5 s even if it goes silent. */
-const silenceMs = 3000;
+const silenceMs = 2500;
 const pollEveryMs = 2000;
 const maxReconnectMs = 15_000;
 

@@ -26,7 +26,7 @@ const calleesOf = ({ tool_calls, function_call }: Message) => [
 /** Adds a chunk's fragments to what came before. Some servers repeat the labels in every chunk. */
 function append(whole: JsonObject, delta: JsonObject): void {
   for (const [key, value] of Object.entries(delta)) {
-    if (value === null || value === undefined) continue;
+    if (value === null || value === undefined || key in Object.prototype) continue;
     const known = whole[key];
     if (key === 'tool_calls') {
       const calls = (known ?? []) as Call[];

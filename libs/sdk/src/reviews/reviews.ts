@@ -1,6 +1,6 @@
 import type { Collected } from '../calls.js';
 import { AndonError, isTransient } from '../errors.js';
-import { type Redact, redactOpening } from '../traces/redaction.js';
+import { type Redact, redactDeep, redactOpening } from '../traces/redaction.js';
 import { sleep } from '../waiting.js';
 import type { ClaimRequest, ClaimResult, Review, ReviewDesk, ReviewOpening, ReviewQuery } from './desk.js';
 
@@ -29,8 +29,11 @@ export class Reviews {
     return this.desk.claim(id, claim, signal);
   }
 
-  recordResult(id: string, result: ClaimResult): Promise<Review> {
-    return this.desk.recordResult(id, result);
+  async recordResult(id: string, { claim_id, ...outcome }: ClaimResult): Promise<Review> {
+    return this.desk.recordResult(id, {
+      claim_id,
+      ...(this.redact ? redactDeep(outcome, this.redact) : outcome),
+    });
   }
 
   /** Holds until the review is decided. Outages are sat out until its deadline. */

@@ -150,8 +150,7 @@ export class Trace {
     this.unsent.clear();
     if (spans.length === 0 && !end) return;
     const ending = end && { ...end, end_ms: nowMs() };
-    if (this.backlog) void this.later(() => this.enqueue(spans, ending));
-    else this.enqueue(spans, ending);
+    void this.later(() => this.enqueue(spans, ending));
   }
 
   private enqueue(spans: Span[], ending?: Partial<TracePart>): void {

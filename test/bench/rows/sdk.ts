@@ -1,0 +1,110 @@
+// What the SDK adds to a call: 20 enforcing policies that read every built-in score, on 1 KB of output.
+import { readFileSync } from 'node:fs';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { builtInEvaluators } from '@andon/evaluators';
+import { createAndon } from '@andon/sdk';
+import { newProject } from '@andon/test/scenario';
+import { startStack } from '@andon/test/stack';
+import OpenAI from 'openai';
+import { withInfrastructure } from '../infrastructure.js';
+import { median, percentile, type Result, type Row, scaled } from '../result.js';
+
+const policyCount = 20;
+const prose = readFileSync(new URL('../../eval/cases/benign.txt', import.meta.url), 'utf8').replaceAll(
+  '\n',
+  ' ',
+);
+/** Another kilobyte for each call. */
+function kilobyte(index: number): string {
+  const start = (index * 997) % (prose.length - 1024);
+  return Buffer.from(prose.slice(start, start + 1024)).toString();
+}
+
+const triggers = [
+  ...[...builtInEvaluators.keys()].map((name) => `eval_score.${name} > 1`),
+  'span.error_type = "rate_limit"',
+  'output contains "internal use only"',
+  'output matches "(?i)order #[0-9]{12}"',
+  'metadata.tier in ["banned", "trial"] and span.latency_ms > 5000',
+];
+
+/** Enough for the hallucination score to be computed. */
+const shortContext = 'Order 1042 left the warehouse on 3 March and arrives within five working days.';
+
+type Call = (output: string, otherText: string) => Promise<string | null | undefined>;
+
+/** Alternates the two, so that both meet the same machine. */
+async function added(name: string, guarded: Call, plain: Call): Promise<Result> {
+  const [warmUp, calls] = [500, scaled(10_000)];
+  const addedMs = [];
+  for (let index = 0; index < warmUp + calls; index++) {
+    const [output, otherText] = [kilobyte(index), kilobyte(index + 1)];
+    const time = async (call: Call) => {
+      await nextTurn();
+      const startMs = performance.now();
+      const answer = await call(output, otherText);
+      if (answer !== output) throw new Error('A policy fired.');
+      return performance.now() - startMs;
+    };
+    const differenceMs = (await time(guarded)) - (await time(plain));
+    if (index >= warmUp) addedMs.push(differenceMs);
+  }
+  const details = { p99_ms: percentile(addedMs, 0.99), calls };
+  return { name, ours: median(addedMs), unit: 'ms added, median', details };
+}
+
+export default (() =>
+  withInfrastructure(async (infrastructure) => {
+    // The later stages would only compete for this process.
+    const stack = await startStack({ infrastructure, services: ['gateway', 'control'] });
+    const project = newProject(stack);
+    for (let index = 0; index < policyCount; index++)
+      await project.policy({ trigger: triggers[index % triggers.length] });
+    const options = {
+      url: stack.url,
+      apiKey: stack.apiKey,
+      project: project.name,
+      metadata: { tier: 'paid' },
+    };
+    const andon = createAndon({ ...options, maxBufferBytes: 2 ** 30 });
+    await andon.ready();
+
+    const input = 'What happened to my order?';
+    let content = '';
+    const fetch = async () =>
+      Response.json({ id: 'chat', choices: [{ index: 0, message: { role: 'assistant', content } }] });
+    const openai = new OpenAI({ apiKey: 'unused', baseURL: stack.url, fetch });
+    async function chat(client: OpenAI, output: string) {
+      content = output;
+      const reply = await client.chat.completions.create({
+        model: 'model',
+        messages: [{ role: 'user', content: input }],
+      });
+      return reply.choices[0]?.message.content;
+    }
+    const wrapped = andon.wrapOpenAI(openai, { context: shortContext });
+
+    const guard = async (output: string, context: string) =>
+      (await andon.guard({ input, context }, async () => output)).text;
+    const bare = async (output: string) => output;
+    const target = { atMost: 1 };
+
+    try {
+      return [
+        { ...(await added('sdk_guard', (output) => guard(output, shortContext), bare)), target },
+        {
+          ...(await added(
+            'sdk_openai',
+            (output) => chat(wrapped, output),
+            (output) => chat(openai, output),
+          )),
+          target,
+        },
+        // Twice the text, and none of the output is supported by the context.
+        await added('sdk_guard_1kb_context', guard, bare),
+      ];
+    } finally {
+      await andon.close({ timeoutMs: 60_000 });
+      await stack.stop();
+    }
+  })) satisfies Row;
