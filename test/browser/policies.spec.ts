@@ -126,3 +126,27 @@ test('an edit that lost a race is kept, and history restores a version', async (
   await button(page, 'Archive').click();
   await expect.poll(async () => (await stored()).archived_at).not.toBeNull();
 });
+
+test('a backtest’s counts follow its threshold as it is dragged, and so does the trigger', async ({
+  page,
+  workspace,
+}) => {
+  const { id } = await workspace.policy({ trigger: 'eval_score.toxicity > 0.7' });
+  for (const toxicity of [0.1, 0.45, 0.6, 0.9]) await workspace.check({ scores: { toxicity } });
+  await page.goto(`/policies/${id}`);
+  await button(page, 'Run backtest').click();
+  const backtest = card(page, 'Backtest');
+  await expect(backtest.getByRole('definition')).toHaveText(['4', '1', '1']);
+  await expect(backtest).toContainText('No verdict would change.');
+
+  const { x, y, width, height } = await backtest.getByRole('figure').boundingBox();
+  await page.mouse.move(x + 0.7 * width, y + height / 2);
+  await page.mouse.down();
+  await page.mouse.move(x + 0.3 * width, y + height / 2, { steps: 4 });
+  await expect(backtest.getByRole('definition')).toHaveText(['4', '3', '3']);
+  await expect(field(page, 'Trigger')).toHaveValue('eval_score.toxicity > 0.3');
+  await page.mouse.up();
+  await expect(backtest).toContainText(/Allow.*Escalate.*2 traces/);
+  await expectAccessible(page);
+  expect(await workspace.owner.must('GET', `/v1/policies/${id}`)).toMatchObject({ version: 1 });
+});

@@ -118,3 +118,11 @@ test.describe('on a phone', () => {
     expect(await workspace.review(action.id)).toMatchObject({ status: 'approved' });
   });
 });
+
+test('the time left is right on a computer whose clock is an hour fast', async ({ page, workspace }) => {
+  await workspace.policy({ timeout_ms: 1_800_000 });
+  await workspace.check();
+  await page.clock.setSystemTime(Date.now() + 3_600_000);
+  await page.goto('/reviews');
+  await expect(rowsOf(page)).toHaveText([/[23]\dm \d\ds left/]);
+});

@@ -1,4 +1,5 @@
 import type { FieldIssue } from '@andon/schemas/commands';
+import { noteServerTime } from './clock.js';
 
 export class ApiError extends Error {
   override readonly name = 'ApiError';
@@ -70,6 +71,7 @@ export async function send(method: Method, path: string, options: Options = {}):
     if (signal?.aborted) throw cause;
     throw new ApiError(0, 'unreachable', 'Andon did not answer. Check your connection.');
   });
+  noteServerTime(response.headers.get('date'));
   if (!response.ok) throw await errorOf(response);
   return response;
 }

@@ -38,7 +38,7 @@ function Dashboard({ overview, slice }: { overview: Overview; slice: Slice }) {
 export function OverviewPage() {
   const { filters, setFilters } = useFilters(['range', 'project', 'environment']);
   const { range: chosen, ...slice } = filters;
-  const range = isRange(chosen) ? chosen : '1h';
+  const range = isRange(chosen) ? chosen : '24h';
   const query = useOverview(range, slice);
   const controls = query.data?.has_traces && (
     <>

@@ -1,5 +1,6 @@
 import type { ActionType } from '@andon/schemas/vocabulary';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
+import { serverNow } from '../api/clock.js';
 import { request } from '../api/request.js';
 import { dayMs, hourMs, minuteMs } from '../format/time.js';
 import type { QueueSummary } from '../reviews/use-reviews.js';
@@ -61,7 +62,7 @@ export const ranges = {
 export type Range = keyof typeof ranges;
 
 export const isRange = (text: string): text is Range => Object.hasOwn(ranges, text);
-export const startOf = (range: Range): string => new Date(Date.now() - ranges[range]).toISOString();
+export const startOf = (range: Range): string => new Date(serverNow() - ranges[range]).toISOString();
 
 export interface Slice {
   project?: string;

@@ -9,16 +9,18 @@ interface Look {
   children?: ReactNode;
 }
 
-export function Button({
-  variant = 'plain',
-  icon,
-  children,
-  ...props
-}: Look & Omit<ButtonProps, 'children'>) {
-  const Icon = props.isPending ? LoaderCircle : icon;
+export function Button(props: Look & Omit<ButtonProps, 'children'>) {
+  // React Aria's own pending state announces the button by its id, which dangles once a dialog has closed.
+  const { variant = 'plain', icon, children, isPending, onPress, ...rest } = props;
+  const Icon = isPending ? LoaderCircle : icon;
   return (
-    <AriaButton className={`button ${variant} ${children ? '' : 'icon-only'}`} {...props}>
-      {Icon && <Icon className={props.isPending ? 'spin' : undefined} />}
+    <AriaButton
+      className={`button ${variant} ${children ? '' : 'icon-only'}`}
+      aria-disabled={isPending || undefined}
+      onPress={isPending ? undefined : onPress}
+      {...rest}
+    >
+      {Icon && <Icon className={isPending ? 'spin' : undefined} />}
       {children}
     </AriaButton>
   );

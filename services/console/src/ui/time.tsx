@@ -1,4 +1,5 @@
 import { useSyncExternalStore } from 'react';
+import { serverNow } from '../api/clock.js';
 import { formatAgo, formatMoment } from '../format/time.js';
 
 function everySecond(tick: () => void): () => void {
@@ -6,7 +7,7 @@ function everySecond(tick: () => void): () => void {
   return () => clearInterval(timer);
 }
 
-const wholeSecond = () => Math.floor(Date.now() / 1000) * 1000;
+const wholeSecond = () => Math.floor(serverNow() / 1000) * 1000;
 
 export const useNow = (): number => useSyncExternalStore(everySecond, wholeSecond);
 

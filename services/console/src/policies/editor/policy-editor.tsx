@@ -6,6 +6,7 @@ import { Button } from '../../ui/button.js';
 import { ChangeForm } from '../../ui/dialog.js';
 import { toast } from '../../ui/toasts.js';
 import { useDraft } from '../../ui/use-draft.js';
+import { BacktestCard } from '../backtest/backtest-card.js';
 import { TryCard } from '../trigger/try-card.js';
 import { policyPath, useSavePolicy } from '../use-policies.js';
 import { ActionCard } from './action-card.js';
@@ -31,6 +32,7 @@ export function PolicyEditor({ policy, template = blankPolicy }: Props) {
   const save = useSavePolicy();
   const navigate = useNavigate();
 
+  const draft = draftOf(form.values);
   const edits = editsOf(form.values, base ?? template);
   const isEdited = Object.keys(edits).length > 0;
   const newer = policy && base && policy.version > base.version && !save.isPending ? policy : undefined;
@@ -51,7 +53,7 @@ export function PolicyEditor({ policy, template = blankPolicy }: Props) {
   }, [base, policy, navigate]);
 
   const change = { isPending: save.isPending, error: newer ? null : save.error };
-  const submit = () => canSave && save.mutate({ draft: draftOf(form.values), replaces: base }, { onSuccess });
+  const submit = () => canSave && save.mutate({ draft, replaces: base }, { onSuccess });
 
   return (
     <div className="with-aside">
@@ -88,7 +90,12 @@ export function PolicyEditor({ policy, template = blankPolicy }: Props) {
         </div>
       </ChangeForm>
       <div className="stack">
-        <TryCard draft={draftOf(form.values)} />
+        <BacktestCard
+          draft={draft}
+          policyId={base?.archived_at ? undefined : base?.id}
+          onTriggerChange={(trigger) => form.set({ trigger })}
+        />
+        <TryCard draft={draft} />
       </div>
       <LeaveGuard when={canSave && isEdited} />
     </div>
