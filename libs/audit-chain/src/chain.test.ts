@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
 import { ChainVerifier, hashOf, nextEntry } from './chain.js';
-import { csvHeader, csvOf } from './csv.js';
+import { auditCsv } from './csv.js';
 
 const content = (name = 'p') => ({
   event: 'policy.created',
@@ -58,10 +58,18 @@ test.each([
   ['Größe "a", b', 'Größe "a", b'],
   ['two\nlines', 'two\nlines'],
 ])('the CSV keeps %j as text', (name, cell) => {
-  const rows = parse(csvHeader + csvOf([nextEntry(undefined, content(name), 0)]), {
+  const rows = parse(auditCsv.header + auditCsv.rows([nextEntry(undefined, content(name), 0)]), {
     bom: true,
     columns: true,
     record_delimiter: ['\r\n', '\n'],
   });
   expect(rows).toEqual([expect.objectContaining({ resource_name: cell, data: '{"a":"é","b":1}' })]);
+});
+
+test('a cell too long for a spreadsheet is cut and says so, and its row stays whole', () => {
+  const entry = nextEntry(undefined, content(`x${'😀'.repeat(20_000)}`), 0);
+  const [row] = parse(auditCsv.header + auditCsv.rows([entry]), { bom: true, columns: true });
+  expect(row.resource_name.length).toBeLessThan(32_767);
+  expect(row.resource_name).toMatch(/^x😀.*\[cut to fit a spreadsheet cell\]$/);
+  expect(row.hash).toBe(entry.hash);
 });

@@ -1,12 +1,14 @@
-import { createHash } from 'node:crypto';
+import crypto from 'node:crypto';
 import type { AuditEntry, AuditHead } from '@andon/schemas/audit';
-import canonicalize from 'canonicalize';
+import { canonicalJson } from './canonical.js';
 
 export const genesisHash = '0'.repeat(64);
 
 type Content = Pick<AuditEntry, 'event' | 'actor' | 'resource' | 'data'>;
 
-export const sha256 = (text: string): string => createHash('sha256').update(text).digest('hex');
+// The one-shot form is the faster, and came with Node 20.12.
+export const sha256 = (data: string | Buffer): string =>
+  crypto.hash?.('sha256', data) ?? crypto.createHash('sha256').update(data).digest('hex');
 
 /** SHA-256 of the previous hash followed by the RFC 8785 JSON of the entry without its two hashes. */
 export function hashOf({
@@ -18,7 +20,7 @@ export function hashOf({
   data,
   prev_hash,
 }: Omit<AuditEntry, 'hash'>): string {
-  return sha256(prev_hash + canonicalize({ seq, time, event, actor, resource, data }));
+  return sha256(prev_hash + canonicalJson({ seq, time, event, actor, resource, data }));
 }
 
 export function nextEntry(head: AuditHead | undefined, content: Content, nowMs: number): AuditEntry {

@@ -1,9 +1,20 @@
-import type { StartService } from '@andon/service';
-import { controlProcessor } from './processor.js';
+import { integerSetting, parseSettings, type StartService } from '@andon/service';
+import { z } from 'zod';
+import { createProcessor } from './processor.js';
+import { noKey, openKeySource } from './signing/key-source.js';
+import { signManifests } from './signing/manifests.js';
 
-export { controlProcessor };
+const settings = z.object({ ANDON_AUDIT_CHECKPOINT_SECONDS: integerSetting(1, 86_400).default(3600) });
 
-export const start: StartService = async ({ stream }) => {
-  await stream.process(controlProcessor);
+/** For `andon init`, which holds no key. */
+export const controlProcessor = createProcessor(noKey, Number.POSITIVE_INFINITY);
+
+export const start: StartService = async (context) => {
+  const intervalMs = parseSettings(settings, context.env).ANDON_AUDIT_CHECKPOINT_SECONDS * 1000;
+  const keys = await openKeySource(context);
+  await Promise.all([
+    context.stream.process(createProcessor(keys, intervalMs)),
+    signManifests(context, keys),
+  ]);
   return {};
 };

@@ -1,13 +1,23 @@
 import { randomBytes } from 'node:crypto';
-import { auditKey } from '@andon/schemas/audit';
+import { type SigningKey, signCheckpoint } from '@andon/evidence';
+import { auditKey, systemActor } from '@andon/schemas/audit';
 import { type CommandEnvelope, hasExpired, type Reply } from '@andon/schemas/commands';
 import type { ControlCommand } from '@andon/schemas/control';
 import { type DocumentRecord, documentKey } from '@andon/schemas/documents';
+import { type Checkpoint, checkpointKey } from '@andon/schemas/evidence';
 import { killSwitchKey, scopeOf } from '@andon/schemas/killswitch';
 import { topics } from '@andon/schemas/topics';
-import { type Outgoing, outgoing, type PartitionContext, type ProcessorOptions } from '@andon/stream';
+import {
+  type Effects,
+  type Outgoing,
+  outgoing,
+  type PartitionContext,
+  type ProcessorOptions,
+} from '@andon/stream';
 import { decide } from './decide.js';
 import { evolve, type Journal, journalOf } from './journal.js';
+import { isDue, rotation } from './signing/checkpoints.js';
+import type { KeySource } from './signing/key-source.js';
 import { WorkspaceState } from './workspace-state.js';
 
 const newId = (prefix: string): string => `${prefix}_${randomBytes(10).toString('hex')}`;
@@ -40,20 +50,63 @@ function recordsOf({ config, identity, switches, audit }: Journal): Outgoing[] {
   ];
 }
 
-export const controlProcessor: ProcessorOptions<CommandEnvelope<ControlCommand>> = {
+/** By workspace. The rest are of no use here. */
+function latestCheckpoints(context: PartitionContext): Map<string, Checkpoint> {
+  const store = context.store(topics.checkpoints);
+  const all = [...store.entries()];
+  for (const [key] of all) store.forget(key);
+  return new Map(all.map(([, checkpoint]) => [checkpoint.workspace_id, checkpoint]));
+}
+
+export const createProcessor = (
+  keys: KeySource,
+  intervalMs: number,
+): ProcessorOptions<CommandEnvelope<ControlCommand>> => ({
   name: 'control',
   input: topics.controlCommands,
-  stores: [topics.config, topics.identity, topics.killswitch, topics.auditHeads].map((topic) => ({ topic })),
+  stores: [
+    ...[topics.config, topics.identity, topics.killswitch, topics.auditHeads].map((topic) => ({ topic })),
+    { topic: topics.checkpoints, restoreLast: 10_000 },
+  ],
+  tickMs: 1000,
   open(context) {
     const states = restore(context);
     const heads = context.store(topics.auditHeads);
+    const checkpoints = latestCheckpoints(context);
+
+    /** Called last, because an emit can throw, and only emits and stores are undone. */
+    function apply(state: WorkspaceState, journal: Journal): void {
+      evolve(state, journal);
+      states.set(state.id, state);
+      if (state.head && journal.audit.length > 0) heads.set(state.id, state.head);
+    }
+
+    /** Signs the head that this processor holds, which takes microseconds and reads nothing. */
+    function checkpoint(state: WorkspaceState, key: SigningKey, { emit, nowMs }: Effects): Checkpoint {
+      const journal = journalOf(
+        state,
+        rotation(checkpoints.get(state.id), key),
+        systemActor('control'),
+        nowMs,
+      );
+      const head = journal.audit.at(-1) ?? state.head;
+      if (!head) throw new Error(`The workspace ${state.id} has no audit entry.`);
+      const signed = signCheckpoint(key, state.id, head, nowMs);
+      for (const record of recordsOf(journal)) emit(record);
+      emit(outgoing(topics.checkpoints, checkpointKey(signed), signed));
+      apply(state, journal);
+      checkpoints.set(state.id, signed);
+      return signed;
+    }
+
     return {
       handle({ value: envelope }, effects) {
         const { nowMs } = effects;
         if (hasExpired(envelope, nowMs)) return;
         const { request_id, workspace_id, actor, command } = envelope;
-        const reply = (answer: Omit<Reply, 'request_id'>) =>
-          request_id && effects.emit(outgoing(topics.replies, request_id, { request_id, ...answer }));
+        const reply = ({ result = null, refusal = null, position = null }: Partial<Reply>) =>
+          request_id &&
+          effects.emit(outgoing(topics.replies, request_id, { request_id, result, refusal, position }));
 
         const state = states.get(workspace_id) ?? new WorkspaceState(workspace_id);
         const situation = {
@@ -65,18 +118,26 @@ export const controlProcessor: ProcessorOptions<CommandEnvelope<ControlCommand>>
         };
         const decision = decide(situation, command);
         if ('refusal' in decision) {
-          reply({ result: null, refusal: decision.refusal, position: null });
-          return;
+          reply(decision);
+        } else if (command.type === 'SignCheckpoint') {
+          const signer = keys();
+          reply('refusal' in signer ? signer : { result: checkpoint(state, signer.key, effects) });
+        } else {
+          const journal = journalOf(state, decision, actor, nowMs);
+          for (const record of recordsOf(journal)) effects.emit(record);
+          reply({ result: decision.result, position: journal.position });
+          apply(state, journal);
         }
-
-        const journal = journalOf(state, decision, actor, nowMs);
-        for (const record of recordsOf(journal)) effects.emit(record);
-        reply({ result: decision.result ?? null, refusal: null, position: journal.position });
-        // Last, because an emit can throw, and only emits and stores are undone.
-        evolve(state, journal);
-        states.set(workspace_id, state);
-        if (state.head && journal.audit.length > 0) heads.set(workspace_id, state.head);
+      },
+      tick(effects) {
+        const signer = keys();
+        if ('refusal' in signer) return;
+        const timing = { nowMs: effects.nowMs, intervalMs };
+        for (const state of states.values()) {
+          if (state.head && isDue(checkpoints.get(state.id), state.head, signer.key, timing))
+            checkpoint(state, signer.key, effects);
+        }
       },
     };
   },
-};
+});

@@ -1,39 +1,37 @@
-import { createWriteStream } from 'node:fs';
-import { rename, rm } from 'node:fs/promises';
-import { pipeline } from 'node:stream/promises';
 import { type Command, Option } from 'commander';
-import { apiOf, withQuery } from '../api.js';
-
-interface ExportOptions {
-  format: string;
-  out?: string;
-  from?: string;
-  to?: string;
-}
-
-async function exportAudit({ out, ...query }: ExportOptions, command: Command): Promise<void> {
-  const body = (await apiOf(command).send('GET', withQuery('/v1/audit/export', query))).body ?? [];
-  if (!out || out === '-') return pipeline(body, process.stdout, { end: false });
-  // A broken download must never be taken for the whole log.
-  const partial = `${out}.partial`;
-  try {
-    await pipeline(body, createWriteStream(partial));
-    await rename(partial, out);
-  } finally {
-    await rm(partial, { force: true });
-  }
-  console.error(`Wrote ${out}.`);
-}
+import { exportAudit } from './export.js';
 
 export function addAuditCommand(program: Command): void {
-  program
-    .command('audit')
-    .description('work with the audit log')
+  const audit = program.command('audit').description('export and verify the audit log');
+  audit
     .command('export')
-    .description('write the audit log to a file')
-    .addOption(new Option('--format <format>').choices(['csv']).default('csv'))
+    .description('write the audit log as CSV, or as a signed evidence bundle')
+    .addOption(
+      new Option('--format <format>', 'default: bundle for a .zip file, else csv').choices(['csv', 'bundle']),
+    )
     .option('--out <file>', 'where to write (default: standard output)')
-    .option('--from <time>', 'entries from this time on')
-    .option('--to <time>', 'entries before this time')
+    .option('--from <time>', 'entries from this date or time on')
+    .option('--to <time>', 'entries up to and including this date or time')
     .action(exportAudit);
+  audit
+    .command('verify')
+    .description('check an evidence bundle, with no server')
+    .argument('<file>')
+    .option(
+      '--public-key <pem>',
+      'a file of the keys to trust, or their text; may be repeated',
+      (key, earlier: string[] = []) => [...earlier, key],
+    )
+    .option('--json', 'print the result as JSON')
+    .action(async (file, options) => (await import('./verify.js')).verifyFile(file, options));
+  audit
+    .command('public-key')
+    .description('print the key that signs evidence, for auditors to pin')
+    .option('--all', 'with the keys used before it')
+    .action(async (options, command) => (await import('./keys.js')).printPublicKey(options, command));
+  audit
+    .command('rotate-key')
+    .description('replace the signing key; what the old one signed still verifies')
+    .option('--file <file>', 'the key file (default: ANDON_AUDIT_KEY_FILE, else that of `andon dev`)')
+    .action(async (options, command) => (await import('./keys.js')).rotateKey(options, command));
 }

@@ -1,6 +1,7 @@
 import { allOf, Parameters, type Queryable } from '@andon/database';
 import type { AuditEntry } from '@andon/schemas/audit';
 import { beyond, type Order } from '../read-models/pages.js';
+import { timeText } from '../read-models/time.js';
 
 export interface Period {
   from?: number;
@@ -17,11 +18,8 @@ interface Selection extends Period {
   limit: number;
 }
 
-const entriesPerRead = 1000;
-const lastMsOfYear9999 = Date.parse('9999-12-31T23:59:59.999Z');
-
-/** Entry times are text of one width, which sorts like time. */
-const timeText = (ms: number) => new Date(Math.max(0, Math.min(ms, lastMsOfYear9999))).toISOString();
+/** Few enough that formatting them delays no other request. */
+const entriesPerRead = 500;
 
 export function selectEntries(
   database: Queryable,

@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import { ChainVerifier, csvHeader, csvOf } from '@andon/audit-chain';
+import { auditCsv } from '@andon/audit-chain';
 import type { AuditEntry } from '@andon/schemas/audit';
 import { topics } from '@andon/schemas/topics';
 import { z } from 'zod';
@@ -7,11 +7,16 @@ import { actorSchema } from '../actions/present.js';
 import type { Routes } from '../gateway.js';
 import { access } from '../http/access.js';
 import { decodeCursor, listOf, listQuery } from '../http/lists.js';
+import { untilDone } from '../http/signals.js';
 import { keySchema, orderSchema, pageOfRows } from '../read-models/pages.js';
 import { stillCatchingUp } from '../read-models/refusals.js';
 import { periodFields } from '../read-models/time.js';
-import { type Period, readPeriod, selectEntries } from './entries.js';
+import { bundler } from './bundle.js';
+import { readPeriod, selectEntries } from './entries.js';
 import { policyVersionRoutes } from './policy-versions.js';
+import { exportQuery, signingKeySchema, verdictSchema } from './shapes.js';
+import { signingKeysOf } from './signing-keys.js';
+import { verdictOn } from './verdict.js';
 
 const entrySchema = z
   .object({
@@ -26,13 +31,6 @@ const entrySchema = z
   })
   .meta({ id: 'AuditEntry' });
 
-const verdictSchema = z.object({
-  valid: z.boolean(),
-  entries: z.int(),
-  head_hash: z.string(),
-  first_break: z.object({ seq: z.int(), problem: z.string(), message: z.string() }).nullable(),
-});
-
 const auditQuery = listQuery.extend({
   event: keySchema.optional(),
   actor: keySchema.optional().describe('An actor’s id or name. A member’s name is their email address.'),
@@ -45,18 +43,13 @@ const tags = ['Audit'];
 const config = { access: access.auditors };
 
 async function* toCsv(pages: AsyncIterable<AuditEntry[]>): AsyncGenerator<string> {
-  yield csvHeader;
-  for await (const entries of pages) yield csvOf(entries);
+  yield auditCsv.header;
+  for await (const entries of pages) yield auditCsv.rows(entries);
 }
 
 export const auditRoutes: Routes = async (app, gateway) => {
-  const { database, readModels } = gateway;
-
-  /** Evidence that is known to lack its end is refused, not handed out. */
-  async function evidenceOf(workspaceId: string, period: Period) {
-    if ((await readModels.caughtUp([topics.audit])) === 'behind') throw stillCatchingUp('the audit log');
-    return readPeriod(database, workspaceId, period);
-  }
+  const { database, readModels, stopping } = gateway;
+  const openBundle = bundler(gateway);
 
   app.get(
     '/v1/audit',
@@ -96,16 +89,27 @@ export const auditRoutes: Routes = async (app, gateway) => {
         description:
           'If the export fails midway the connection is cut, so that no client takes it for complete.',
         tags,
-        querystring: z.object({ format: z.enum(['csv']).default('csv'), ...periodFields }),
-        response: { 200: { content: { 'text/csv': { schema: z.unknown() } } } },
+        querystring: exportQuery,
+        response: {
+          200: {
+            content: { 'text/csv': { schema: z.unknown() }, 'application/zip': { schema: z.unknown() } },
+          },
+        },
       },
     },
     async ({ caller, query }, reply) => {
-      const pages = await evidenceOf(caller.workspaceId, query);
-      return reply
-        .type('text/csv; charset=utf-8')
-        .header('content-disposition', 'attachment; filename="audit.csv"')
-        .send(Readable.from(toCsv(pages), { objectMode: false }));
+      const download = (body: Readable, type: string, name: string) =>
+        reply.type(type).header('content-disposition', `attachment; filename="${name}"`).send(body);
+      if (query.format === 'bundle')
+        return download(await openBundle(caller, query), 'application/zip', 'audit-evidence.zip');
+      // A log that is known to lack its end is refused, not handed out.
+      if ((await readModels.caughtUp([topics.audit])) === 'behind') throw stillCatchingUp('the audit log');
+      const pages = await readPeriod(database, caller.workspaceId, query);
+      return download(
+        Readable.from(toCsv(pages), { objectMode: false }),
+        'text/csv; charset=utf-8',
+        'audit.csv',
+      );
     },
   );
 
@@ -113,16 +117,26 @@ export const auditRoutes: Routes = async (app, gateway) => {
     '/v1/audit/verify',
     {
       config,
-      schema: { summary: 'Verify the audit log’s hash chain', tags, response: { 200: verdictSchema } },
+      schema: {
+        summary: 'Verify the hash chain in Kafka, and the database against it',
+        tags,
+        response: { 200: verdictSchema },
+      },
     },
-    async ({ caller }) => {
-      const verifier = new ChainVerifier();
-      for await (const page of await evidenceOf(caller.workspaceId, {})) {
-        for (const entry of page) verifier.add(entry);
-      }
-      const { broken, entries, head } = verifier;
-      return { valid: !broken, entries, head_hash: head.hash, first_break: broken ?? null };
+    ({ caller }, reply) => verdictOn(gateway, caller.workspaceId, untilDone(reply, stopping)),
+  );
+
+  app.get(
+    '/v1/audit/keys',
+    {
+      config,
+      schema: {
+        summary: 'List the public keys that have signed the audit log, the current one first',
+        tags,
+        response: { 200: listOf(signingKeySchema) },
+      },
     },
+    async ({ caller }) => ({ items: await signingKeysOf(gateway, caller), next_cursor: null }),
   );
 
   await policyVersionRoutes(app, gateway);

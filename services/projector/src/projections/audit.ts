@@ -57,16 +57,21 @@ async function writeEntries(
   counters.chainBreaks.inc(breaks.length);
 }
 
-export const audit: Projection = {
+/** The log as far as `isWanted` lets it through, which must be an unbroken start of each workspace's chain. */
+export const auditOf = (isWanted: (entry: AuditRecord) => boolean): Projection => ({
   name: 'audit',
   tables: ['audit_entries'],
   feeds: [
     feed(topics.audit, (records, context) =>
       writeEntries(
-        withoutTombstones(records).map(({ value }) => value),
+        withoutTombstones(records)
+          .map(({ value }) => value)
+          .filter(isWanted),
         context,
       ),
     ),
   ],
   pruners: [],
-};
+});
+
+export const audit = auditOf(() => true);
