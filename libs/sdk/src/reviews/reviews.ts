@@ -4,8 +4,6 @@ import { type Redact, redactDeep, redactOpening } from '../traces/redaction.js';
 import { sleep } from '../waiting.js';
 import type { ClaimRequest, ClaimResult, Review, ReviewDesk, ReviewOpening, ReviewQuery } from './desk.js';
 
-export type { Review } from './desk.js';
-
 const longPollMs = 25_000;
 /** The server's timer decides. This is how long its verdict may take to arrive. */
 const graceMs = 3000;
