@@ -1,4 +1,4 @@
-import type { Registry } from 'prom-client';
+import { Gauge, type Registry } from 'prom-client';
 
 export const probePaths = ['/healthz', '/readyz', '/metrics'] as const;
 export type ProbePath = (typeof probePaths)[number];
@@ -14,6 +14,19 @@ const json = (status: number, body: unknown): ProbeAnswer => ({
   contentType: 'application/json',
   body: JSON.stringify(body),
 });
+
+/** The label is not `service`, which Prometheus setups on Kubernetes give every series themselves. */
+export function measureReadiness(component: string, metrics: Registry, problems: () => string[]): void {
+  new Gauge({
+    name: 'andon_ready',
+    help: '1 while /readyz answers 200, else 0.',
+    labelNames: ['component'],
+    registers: [metrics],
+    collect() {
+      this.set({ component }, problems().length === 0 ? 1 : 0);
+    },
+  });
+}
 
 export async function answerProbe(
   path: ProbePath,

@@ -5,7 +5,7 @@ import type { Logger } from 'pino';
 import { Registry } from 'prom-client';
 import { listen } from './listener.js';
 import { createLog } from './log.js';
-import { answerProbe, type ProbePath, probePaths } from './probes.js';
+import { answerProbe, measureReadiness, type ProbePath, probePaths } from './probes.js';
 import type { Env } from './settings.js';
 
 export interface ServiceContext {
@@ -69,6 +69,7 @@ export async function hostService({ name, env, start, connect }: HostOptions): P
     ...(service ? (service.problems?.() ?? []) : ['starting']),
     ...stream.problems(),
   ];
+  measureReadiness(name, metrics, problems);
 
   function route(request: IncomingMessage, response: ServerResponse): void {
     const path = request.url?.split('?', 1)[0];
