@@ -4,10 +4,8 @@ import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 
 function npm(...args) {
-  const env = { ...process.env, TURBO_TELEMETRY_DISABLED: '1' };
   // Output goes to standard error, so that the command that follows has standard output to itself.
   const { status } = spawnSync('npm', args, {
-    env,
     stdio: ['ignore', 2, 2],
     shell: process.platform === 'win32',
   });
@@ -26,4 +24,5 @@ if (!existsSync(stamp) || readFileSync(stamp, 'utf8') !== lockHash) {
   npm('ci', '--include=dev', '--no-audit', '--loglevel=error');
   writeFileSync(stamp, lockHash);
 }
+// An install has just built, through `prepare`, and this then finds the result in the cache.
 npm('run', '--silent', 'build');

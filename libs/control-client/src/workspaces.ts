@@ -12,6 +12,8 @@ export interface ConfigStamp {
 export interface Workspaces {
   /** A workspace that has configured nothing reads as empty. */
   get(workspaceId: string): WorkspaceConfig;
+  /** Those that have configured something. */
+  ids(): Iterable<string>;
   /** Resolves once the view shows what each stamp's writer had seen. */
   reach(stamps: ConfigStamp[]): Promise<void>;
   /** Resolves once the view shows every change made before the call. */
@@ -60,6 +62,7 @@ export async function openWorkspaces(stream: Stream): Promise<Workspaces> {
 
   return {
     get,
+    ids: () => configs.keys(),
     catchUp,
     changes,
     // Waiting for the topics' end, not for the stamp, means that a made-up stamp cannot stall a partition.

@@ -25,6 +25,8 @@ export class LiveProjection {
   ) {}
 
   async start(): Promise<void> {
+    for (const { topic } of this.projection.feeds)
+      this.dependencies.counters.skipped.inc({ topic: topic.name }, 0);
     this.sink = await this.dependencies.stream.sink(this.sinkOptions());
   }
 

@@ -6,6 +6,7 @@ import type { Routes } from '../gateway.js';
 import { access } from '../http/access.js';
 import { change } from '../http/control.js';
 import { briefly } from '../http/freshness.js';
+import { measureKillSwitches } from './metrics.js';
 
 const reason = z.string().trim().min(1).max(2000);
 
@@ -36,6 +37,7 @@ export const presentKillSwitch = ({ engaged }: WorkspaceConfig): z.output<typeof
 const described = { tags: ['Kill-switch'], response: { 200: killSwitchBody } };
 
 export const killSwitchRoutes: Routes = (app, gateway) => {
+  measureKillSwitches(gateway);
   const status = (workspaceId: string) => presentKillSwitch(gateway.workspaces.get(workspaceId));
 
   app.get(

@@ -23,6 +23,9 @@ export function outboxReporter(
     labelNames: ['channel', 'status'],
     registers: [metrics],
   });
+  // Prometheus sees a counter's first rise only if it has seen its zero.
+  for (const channel of ['email', 'webhook'])
+    for (const status of ['retrying', 'failed', 'dropped']) changes.inc({ channel, status }, 0);
 
   return ({ message, status, attempts }) => {
     const last = attempts.at(-1);
