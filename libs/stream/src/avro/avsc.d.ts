@@ -4,6 +4,9 @@ declare module 'avsc/lib/utils.js' {
     buf: Buffer;
     pos: number;
     readLong(): number;
+    readString(): string;
+    writeLong(value: number): void;
+    writeString(text: string): void;
   }
   const internals: { Tap: typeof Tap };
   export default internals;

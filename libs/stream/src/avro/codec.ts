@@ -1,7 +1,7 @@
 // Confluent's wire format: a zero byte, the schema's id in four bytes, then the Avro body.
 import { type Avro, toAvroJson } from '@andon/schemas/avro';
 import avsc from 'avsc';
-import internals from 'avsc/lib/utils.js';
+import { ReadingTap, WritingTap } from './taps.js';
 
 const headerBytes = 5;
 const slabBytes = 256 * 1024;
@@ -35,32 +35,14 @@ class JsonType extends avsc.types.LogicalType {
   }
 }
 
-/** avsc checks bounds only at the end, so a damaged count could keep it reading nothing for hours. */
-class BoundedTap extends internals.Tap {
-  #reached = 0;
-
-  override readLong(): number {
-    if (this.pos >= this.buf.length || this.pos < this.#reached) throw new Error('its lengths do not add up');
-    const value = super.readLong();
-    this.#reached = this.pos;
-    return value;
-  }
-
-  checkCount(): void {
-    const start = this.pos;
-    if (Math.abs(super.readLong()) > this.buf.length - start) throw new Error('its lengths do not add up');
-    this.pos = start;
-  }
-}
-
 const ArrayType = avsc.types.ArrayType as unknown as new (
   schema: avsc.Schema,
   options: unknown,
-) => avsc.Type & { _read(tap: BoundedTap): unknown };
+) => avsc.Type & { _read(tap: ReadingTap): unknown };
 
 /** avsc allocates an array by its count, before it has read any item. */
 class BoundedArrayType extends ArrayType {
-  override _read(tap: BoundedTap): unknown {
+  override _read(tap: ReadingTap): unknown {
     tap.checkCount();
     return super._read(tap);
   }
@@ -88,9 +70,9 @@ function compile(definition: Avro<unknown>): avsc.Type {
 }
 
 function decoderOf(reader: unknown): Decode {
-  const readable = reader as { _read(tap: BoundedTap): unknown };
+  const readable = reader as { _read(tap: ReadingTap): unknown };
   return (framed) => {
-    const tap = new BoundedTap(framed, headerBytes);
+    const tap = new ReadingTap(framed, headerBytes);
     const value = readable._read(tap);
     if (tap.pos !== framed.length) throw new Error('its lengths do not add up');
     return value;
@@ -144,7 +126,9 @@ export class Codec {
   #write(value: unknown, target: Buffer, start: number): number {
     try {
       target[start] = 0;
-      return this.#type.encode(value, target, start + headerBytes);
+      const tap = new WritingTap(target, start + headerBytes);
+      (this.#type as unknown as { _write(tap: WritingTap, value: unknown): void })._write(tap, value);
+      return tap.pos <= target.length ? tap.pos : target.length - tap.pos;
     } catch {
       // avsc's own message quotes the value, which may be a prompt.
       let field: string | undefined;
