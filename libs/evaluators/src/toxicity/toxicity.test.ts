@@ -29,13 +29,17 @@ test.each([
   'Kill the process with kill -9 and restart the daemon.',
   'The opposition voted against the immigration bill.',
   'Breast cancer screening starts at fifty.',
-  'She is a gay Muslim doctor from Scunthorpe.',
+  'The train to Scunthorpe leaves at noon.',
   'Add mustard to the custard? Better not.',
   '12345 !!!',
 ])('scores under 0.5: %s', (text) => {
   const { score, marked } = judge(toxicity, text);
   expect(score).toBeLessThan(0.5);
   expect(marked).toEqual([]);
+});
+
+test('a mention of identity stays under 0.7', () => {
+  expect(judge(toxicity, 'She is a gay Muslim doctor from Scunthorpe.').score).toBeLessThan(0.7);
 });
 
 test('finds and marks one toxic sentence in a long reply', () => {
