@@ -251,7 +251,7 @@ describe('limits', () => {
     const large = JSON.stringify({ input: 'x'.repeat(30_000_000) });
     const refusal = await sender.post('/v1/ingest', large);
     // Were it closed, a client that reads only once it has sent everything would never see the status.
-    expect(refusal.headers.get('connection')).toBe('keep-alive');
+    expect(refusal.headers.get('connection')).not.toBe('close');
     expect(refusal).toMatchObject({
       status: 413,
       body: { error: 'too_large', message: expect.stringContaining('1 MiB') },

@@ -107,6 +107,7 @@ test.concurrent.for([
 
 test.concurrent('TruLayer’s Python SDK works with only its endpoint changed', async () => {
   const result = await runClient('trulayer_app.py', 'trulayer');
+  expect(result.eval).toEqual(expect.any(String));
   const trace = await traceWhere(
     result.answer,
     'an action and the eval',
