@@ -17,3 +17,4 @@ await build({
   logLevel: 'warning',
 });
 copyFileSync('libs/consumer/src/api.d.ts', 'dist/consumer.d.ts');
+copyFileSync('schemas/src/policy-file.generated.json', 'dist/policies.schema.json');

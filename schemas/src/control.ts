@@ -11,6 +11,8 @@ import type { WebhookCommand } from './webhooks.js';
 /** Answered with the policy. The control service validates `policy` and `patch`, and names each bad field. */
 export type PolicyCommand =
   | { type: 'CreatePolicy'; policy: unknown }
+  /** Answered with an `AppliedPolicy` for each. */
+  | { type: 'ApplyPolicies'; policies: unknown[]; prune: boolean }
   | { type: 'EditPolicy'; id: string; patch: JsonObject; if_version?: number }
   | { type: 'ArchivePolicy'; id: string; if_version?: number };
 

@@ -45,6 +45,8 @@ const allowed = {
   'GET /v1/traces': readers,
   'GET /v1/traces/{id}': readers,
   'POST /v1/policies': owner,
+  'POST /v1/policies/apply': owner,
+  'POST /v1/policies/backtest': readers,
   'GET /v1/policies': readers,
   'GET /v1/policies/{id}': readers,
   'GET /v1/policies/{id}/versions': readers,

@@ -8,6 +8,7 @@ import { addInitCommand } from './init/command.js';
 import { addInviteCommand } from './init/invite.js';
 import { addKillSwitchCommand } from './killswitch/command.js';
 import { wholeNumber } from './options.js';
+import { addPolicyCommand } from './policy/command.js';
 import { addReplayCommand } from './replay/command.js';
 import { addScoreCommand } from './score/command.js';
 import { addServeCommand } from './serve/command.js';
@@ -41,6 +42,7 @@ for (const add of [
   addIngestCommand,
   addTailCommand,
   addScoreCommand,
+  addPolicyCommand,
   addReplayCommand,
   addAuditCommand,
   addKillSwitchCommand,

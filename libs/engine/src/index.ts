@@ -5,6 +5,7 @@ export { compilePolicies, type PolicySet } from './decisions/policy-set.js';
 export { reviewRequestOf } from './decisions/review-request.js';
 export { anyEnforcing, anyInScope, neededScores, type Placement } from './decisions/scope.js';
 export { errorTypeOf } from './subjects/error-type.js';
+export { type NewSubject, newSubjectsOf } from './subjects/new-subjects.js';
 export {
   inStartOrder,
   operationMetadataKey,
@@ -16,3 +17,4 @@ export {
 export { checkTrigger } from './triggers/check.js';
 export { type TriggerField, triggerFields } from './triggers/fields.js';
 export type { TriggerProblem } from './triggers/problem.js';
+export { type Threshold, thresholdOf } from './triggers/threshold.js';

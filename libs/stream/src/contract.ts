@@ -55,6 +55,15 @@ export interface ReadOptions<Value> {
   onBatch(batch: Batch<Value>): void | Promise<void>;
 }
 
+export interface ScanOptions<Value> {
+  topic: Topic<Value>;
+  /** Each partition starts at its first record from this time on. */
+  sinceMs: number;
+  /** Records with other keys are not even decoded. */
+  keyPrefix: string;
+  signal: AbortSignal;
+}
+
 export interface Follower extends Running {
   /** Resolves once all that was committed before the call has been handed over. */
   catchUp(): Promise<void>;
@@ -154,6 +163,8 @@ export interface Stream {
   follow<Value>(options: ReadOptions<Value>): Promise<Follower>;
   /** Reads every partition up to its present end, with no consumer group. */
   read<Value>(options: ReadOptions<Value>): Promise<void>;
+  /** Gives one partition after another, a few records at a time. For a caller who waits: an outage fails it. */
+  scan<Value>(options: ScanOptions<Value>): AsyncIterable<AsyncIterable<Incoming<Value>[]>>;
   /** Runs an exactly-once processor. */
   process<Value>(options: ProcessorOptions<Value>): Promise<Running>;
   sink(options: SinkOptions): Promise<Running>;

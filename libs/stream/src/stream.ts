@@ -12,6 +12,7 @@ import { startProcessor } from './processing/processor.js';
 import { provision } from './provision.js';
 import { QueuedPublisher } from './publisher.js';
 import { Queries } from './queries.js';
+import { scan } from './scan.js';
 import type { StreamSettings } from './settings.js';
 import { startSink } from './sink.js';
 import { Troubles } from './troubles.js';
@@ -72,6 +73,7 @@ export async function connectStream({ settings, log, metrics, service }: StreamO
     },
     follow: (options) => follow(context, options, signal, () => queries.endOffsets(options.topic)),
     read: (options) => read(context, options, signal),
+    scan: (options) => scan(context, options, signal),
     process: (options) => track(startProcessor(context, options, signal)),
     sink: (options) => track(startSink(context, options, signal)),
     consume: (options) => track(startConsumer(context, options, signal)),

@@ -1,6 +1,7 @@
 import type { ControlCommand } from '@andon/schemas/control';
 import { missing } from '@andon/schemas/issues';
 import { createApiKey, revokeApiKey } from './api-keys.js';
+import { applyPolicies } from './apply-policies.js';
 import type { Decision, Situation } from './change.js';
 import { addCredential, revokeCredential } from './credentials.js';
 import { removeEvaluator, saveEvaluator } from './evaluators.js';
@@ -25,6 +26,7 @@ type Deciders = {
 const deciders: Deciders = {
   EnsureWorkspace: ensureWorkspace,
   CreatePolicy: createPolicy,
+  ApplyPolicies: applyPolicies,
   EditPolicy: editPolicy,
   ArchivePolicy: archivePolicy,
   SaveEvaluator: saveEvaluator,

@@ -1,6 +1,7 @@
 import { actionRoutes } from './actions/routes.js';
 import { apiKeyRoutes } from './api-keys/routes.js';
 import { auditRoutes } from './audit/routes.js';
+import { backtestRoutes } from './backtest/routes.js';
 import { checkRoutes } from './check/routes.js';
 import { configRoutes } from './config/routes.js';
 import { consoleRoutes } from './console/routes.js';
@@ -27,6 +28,7 @@ export const features: Routes[] = [
   traceRoutes,
   overviewRoutes,
   policyRoutes,
+  backtestRoutes,
   evaluatorRoutes,
   scoringRoutes,
   actionRoutes,

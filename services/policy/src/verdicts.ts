@@ -1,17 +1,7 @@
-import {
-  decide,
-  depthAfter,
-  fingerprintOf,
-  inStartOrder,
-  type PolicySet,
-  type Subject,
-  subjectOf,
-  subjectsOf,
-} from '@andon/engine';
+import { decide, depthAfter, newSubjectsOf, type PolicySet, type Subject } from '@andon/engine';
 import type { Action, DecisionOrigin, PolicyEvaluation } from '@andon/schemas/decisions';
 import type { KillSwitchScope } from '@andon/schemas/killswitch';
-import type { ScoredPart } from '@andon/schemas/traces';
-import { type DecidedBy, modelSpanTypes } from '@andon/schemas/vocabulary';
+import type { InlineDecision, ScoredPart, Span } from '@andon/schemas/traces';
 import { inlineProblem } from './inline.js';
 import type { Past, Progress } from './memory.js';
 
@@ -42,10 +32,8 @@ export interface Circumstances {
 }
 
 /** Everything in a part that has not been decided before. Pure: the caller stores the progress. */
-export function judge(
-  { part, score_sets }: ScoredPart,
-  { rules, past, nowMs, random }: Circumstances,
-): Judgement {
+export function judge(scored: ScoredPart, { rules, past, nowMs, random }: Circumstances): Judgement {
+  const { part } = scored;
   const judgement: Judgement = {
     depth: past.depth,
     decided: new Set(),
@@ -53,73 +41,43 @@ export function judge(
     verdicts: [],
     problems: [],
   };
-  const fingerprint = (spanId: string | null, aspect: string) =>
-    fingerprintOf(part.workspace_id, part.trace_id, spanId, aspect);
-  const isKnown = (mark: number) => judgement.decided.has(mark) || past.has(mark);
+  const marks = {
+    has: (mark: number) => judgement.decided.has(mark) || past.has(mark),
+    add: (mark: number) => judgement.decided.add(mark),
+  };
 
-  function note(mark: number): void {
-    if (!isKnown(mark)) judgement.decided.add(mark);
+  function isSound(decision: InlineDecision, span: Span): boolean {
+    const problem = inlineProblem(decision, part.trace_id);
+    if (problem)
+      judgement.problems.push(`span ${span.id}: decisions[${span.decisions.indexOf(decision)}].${problem}`);
+    return !problem;
   }
 
-  function record(
-    mark: number,
-    subject: Subject,
-    decidedBy: DecidedBy,
-    decision: Pick<Verdict, 'evaluations' | 'actions'>,
-  ) {
-    const { evaluations, actions } = decision;
-    judgement.decided.add(mark);
+  for (const { mark, subject, scores, inline } of newSubjectsOf(scored, marks, isSound)) {
+    const { evaluations, actions } =
+      inline?.decision ??
+      decide({
+        policies: rules.policySet,
+        killSwitches: rules.killSwitches,
+        subject,
+        scores,
+        depth: judgement.depth,
+        decidedBy: 'stream',
+        random,
+      });
     judgement.depth = depthAfter(judgement.depth, actions);
     if (actions.length > 0) judgement.fired.push(mark);
     const origin: DecisionOrigin = {
-      time_ms: decidedBy === 'stream' ? nowMs : (part.received_ms ?? nowMs),
+      time_ms: inline ? (part.received_ms ?? nowMs) : nowMs,
       workspace_id: part.workspace_id,
       project: subject.project,
       environment: subject.environment,
       trace_id: subject.trace_id,
       span_id: subject.span_id,
       boundary: subject.boundary,
-      decided_by: decidedBy,
+      decided_by: inline?.decision.decided_by ?? 'stream',
     };
     judgement.verdicts.push({ subject, origin, evaluations, actions });
-  }
-
-  // Inline decisions have already taken effect, so they count before the stream adds its own.
-  for (const span of inStartOrder(part.spans.filter(({ decisions }) => decisions.length > 0))) {
-    for (const [index, decision] of span.decisions.entries()) {
-      const problem = inlineProblem(decision, part.trace_id);
-      if (problem) {
-        judgement.problems.push(`span ${span.id}: decisions[${index}].${problem}`);
-        continue;
-      }
-      const mark = fingerprint(span.id, decision.boundary);
-      if (!isKnown(mark))
-        record(mark, subjectOf(part, span, decision.boundary), decision.decided_by, decision);
-      note(fingerprint(span.id, 'inline'));
-    }
-  }
-
-  const hasModelSpan = fingerprint(null, 'model');
-  if (part.spans.some(({ type }) => modelSpanTypes.has(type))) note(hasModelSpan);
-
-  const scores = new Map(score_sets.map((set) => [fingerprint(set.span_id, set.boundary), set.scores]));
-  for (const subject of subjectsOf(part)) {
-    if (subject.decided_inline) continue;
-    const { span_id, boundary } = subject;
-    const mark = fingerprint(span_id, boundary);
-    // A trace's own output repeats its model's, and a span may come again without its decisions, over OTLP.
-    const covered = isKnown(span_id === null ? hasModelSpan : fingerprint(span_id, 'inline'));
-    if (covered || isKnown(mark)) continue;
-    const decision = decide({
-      policies: rules.policySet,
-      killSwitches: rules.killSwitches,
-      subject,
-      scores: scores.get(mark) ?? [],
-      depth: judgement.depth,
-      decidedBy: 'stream',
-      random,
-    });
-    record(mark, subject, 'stream', decision);
   }
   return judgement;
 }

@@ -7,20 +7,26 @@ const bounds = {
   end: { timestamp: -1, isolationLevel: 0 },
 };
 
-function byPartition(responses: { partitions: { partition: number; offset: string }[] }[]): number[] {
+function byPartition(
+  responses: { partitions: { partition: number; offset: string }[] }[],
+  none = 0,
+): number[] {
   return responses
     .flatMap(({ partitions }) => partitions)
     .sort((a, b) => a.partition - b.partition)
-    .map(({ offset }) => Math.max(Number(offset), 0));
+    .map(({ offset }) => (Number(offset) < 0 ? none : Number(offset)));
 }
 
-/** Indexed by partition. */
+/** Indexed by partition. Infinite where a partition has no record since the time given. */
 export async function listOffsets(
   client: Client,
   topic: string,
-  bound: keyof typeof bounds,
+  bound: keyof typeof bounds | { sinceMs: number },
 ): Promise<number[]> {
-  const { timestamp, isolationLevel } = bounds[bound];
+  const byTime = typeof bound === 'object';
+  const { timestamp, isolationLevel } = byTime
+    ? { timestamp: bound.sinceMs, isolationLevel: 0 }
+    : bounds[bound];
   const leaders = await client.leaders(topic);
   const distinct = new Map(leaders.map((address) => [labelOf(address), address]));
   const answers = await Promise.all(
@@ -33,7 +39,10 @@ export async function listOffsets(
       );
     }),
   );
-  return byPartition(answers.flatMap(({ responses }) => responses));
+  return byPartition(
+    answers.flatMap(({ responses }) => responses),
+    byTime ? Number.POSITIVE_INFINITY : 0,
+  );
 }
 
 /** Indexed by partition; 0 where the group has committed nothing. */
