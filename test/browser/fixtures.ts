@@ -1,4 +1,7 @@
 import { randomBytes } from 'node:crypto';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { type Stack, startStack } from '@andon/test/stack';
 import { AxeBuilder } from '@axe-core/playwright';
 import { test as base, expect, type Locator, type Page } from '@playwright/test';
@@ -42,9 +45,15 @@ export const test = base.extend<Fixtures, { stack: Stack }>({
   stack: [
     // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern
     async ({}, use) => {
-      const stack = await startStack({ env: { ANDON_WEBHOOK_ALLOW_PRIVATE: 'true' } });
+      const folder = await mkdtemp(join(tmpdir(), 'andon-browser-'));
+      const env = {
+        ANDON_WEBHOOK_ALLOW_PRIVATE: 'true',
+        ANDON_AUDIT_KEY_FILE: join(folder, 'audit-key.pem'),
+      };
+      const stack = await startStack({ env });
       await use(stack);
       await stack.stop();
+      await rm(folder, { recursive: true });
     },
     { scope: 'worker', timeout: 240_000 },
   ],

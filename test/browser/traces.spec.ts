@@ -46,10 +46,11 @@ test('a trace shows its retry, its evidence, what replaced it, and why each poli
     action: { type: 'retry' },
   });
   await workspace.policy({ name: 'Block promises', action: { type: 'block', text: 'Ask our staff.' } });
-  await workspace.policy({ name: 'Trial', mode: 'dry-run' });
+  const trial = await workspace.policy({ name: 'Trial', mode: 'dry-run' });
   await workspace.policy({ name: 'Nobody', rollout_pct: 0 });
   const { trace_id, state } = await workspace.check({ output: null, error_type: 'rate_limit' });
   await workspace.check({ trace_id, state });
+  await workspace.owner.must('PATCH', `/v1/policies/${trial.id}`, { trigger: 'attempt > 9' });
 
   await page.goto(`/traces/${trace_id}`);
   const spans = card(page, 'Spans').getByRole('button');
@@ -62,7 +63,7 @@ test('a trace shows its retry, its evidence, what replaced it, and why each poli
       .filter({ has: page.getByRole('link') }),
   ).toHaveText([
     /Block promises.*chose block.*output is "I promise."/,
-    /Trial.*it is a dry run/,
+    /Trial.*it is a dry run.*output contains "promise"/,
     /Nobody.*outside its rollout/,
     /Retry limits.*The trigger was false/,
   ]);

@@ -1,4 +1,4 @@
-import { scaleLinear } from 'd3-scale';
+import { scaleLinear, scaleSqrt } from 'd3-scale';
 import { type KeyboardEvent, type ReactNode, useState } from 'react';
 import { Link } from 'react-router';
 import { formatCompact, formatCount } from '../format/numbers.js';
@@ -30,11 +30,14 @@ interface Props {
   bars: Bar[];
   ticks: Tick[];
   height?: number;
+  /** A square-root scale, which keeps a rare score in view beside thousands of ordinary ones. */
+  showsTails?: boolean;
   /** Drawn over the bars. */
   children?: ReactNode;
 }
 
-const totalOf = ({ values }: Bar) => values.reduce((sum, value) => sum + value, 0);
+const sumOf = (values: number[]) => values.reduce((sum, value) => sum + value, 0);
+const totalOf = ({ values }: Bar) => sumOf(values);
 const percent = (share: number) => `${100 * share}%`;
 
 /** A chart is one stop for the Tab key, and the arrow keys move between its bars. */
@@ -63,17 +66,24 @@ function Tooltip({ bar, series, at }: { bar: Bar; series: Series[]; at: number }
   );
 }
 
-export function BarChart({ label, series, bars, ticks, height = 170, children }: Props) {
+export function BarChart({ label, series, bars, ticks, height = 160, showsTails, children }: Props) {
   const [pointed, setPointed] = useState<number>();
-  const y = scaleLinear([0, Math.max(3, ...bars.map(totalOf))], [0, 1]).nice(3);
+  const y = (showsTails ? scaleSqrt : scaleLinear)([0, Math.max(3, ...bars.map(totalOf))], [0, 1]).nice(3);
   const tabStop = bars.findLastIndex((bar) => totalOf(bar) > 0);
   const pointedBar = pointed === undefined ? undefined : bars[pointed];
 
   function renderBar(bar: Bar, index: number) {
     const stack = series.map(({ label, tone }, layer) => {
       const value = bar.values[layer] ?? 0;
+      const base = sumOf(bar.values.slice(0, layer));
       return (
-        value > 0 && <span key={label} className={`tone-${tone}`} style={{ height: percent(y(value)) }} />
+        value > 0 && (
+          <span
+            key={label}
+            className={`tone-${tone}`}
+            style={{ height: percent(y(base + value) - y(base)) }}
+          />
+        )
       );
     });
     const shared = {
@@ -107,7 +117,7 @@ export function BarChart({ label, series, bars, ticks, height = 170, children }:
   return (
     <figure className="chart" aria-label={label} style={{ height }}>
       {y
-        .ticks(3)
+        .ticks(showsTails ? 2 : 3)
         .filter(Number.isInteger)
         .map((value) => (
           <div

@@ -41,7 +41,7 @@ export function Headlines({ overview: { totals, queue }, tracesLink }: PanelProp
       <Headline
         label="Retry-cap hits"
         value={formatCount(totals.retry_cap_hits)}
-        note="Escalated automatically"
+        note="Sent to review"
         to={tracesLink({ escalation_reason: 'retry_threshold_exceeded' })}
       />
       <Headline

@@ -7,7 +7,7 @@ import type { PanelProps } from './panel.js';
 
 export function ScoresCard({ overview: { scores }, tracesLink }: PanelProps) {
   return (
-    <Card title="Score distributions">
+    <Card title="Score distributions" description="On a square-root scale, so that rare scores show.">
       {scores.length === 0 && <p className="muted">Nothing was scored in this period.</p>}
       <div className="columns score-charts">
         {scores.map(({ name, count, bins }) => (
@@ -19,6 +19,7 @@ export function ScoresCard({ overview: { scores }, tracesLink }: PanelProps) {
             <BarChart
               label={`Distribution of ${name}`}
               height={90}
+              showsTails
               series={[{ label: 'Scores', tone: 'info' }]}
               ticks={scoreTicks}
               bars={bins.map(({ min, below, count }) => ({

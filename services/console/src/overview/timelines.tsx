@@ -36,13 +36,14 @@ function Timeline({ title, layers, filters, overview, tracesLink }: Props) {
     </Link>
   ));
   return (
-    <Card title={title} actions={legend}>
+    <Card title={title}>
       <BarChart
         label={`${title} over time`}
         series={layers}
         bars={bars}
         ticks={timeTicks(overview.from, overview.to)}
       />
+      <div className="row wrap legends">{legend}</div>
     </Card>
   );
 }

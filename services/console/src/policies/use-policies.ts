@@ -30,8 +30,8 @@ export const usePolicy = (id: string) =>
     gcTime: 0,
   });
 
-export const usePolicyVersions = (id: string) =>
-  usePagedList<PolicyVersion>('policies', `/v1${policyPath(id)}/versions`);
+export const usePolicyVersions = (id: string, enabled = true) =>
+  usePagedList<PolicyVersion>('policies', `/v1${policyPath(id)}/versions`, {}, { enabled });
 
 /** PATCH keeps what it is not given, and null restores a default. */
 const unset = { description: null, max_retry_depth: null, max_cascade_depth: null };

@@ -1,5 +1,4 @@
-import { TriggerCode } from '../policies/trigger/trigger-code.js';
-import { usePolicies } from '../policies/use-policies.js';
+import { PastTrigger } from '../policies/trigger/past-trigger.js';
 import { useTraceIfStored } from '../traces/use-traces.js';
 import { ValuesRead } from '../traces/values-read.js';
 import { TextBlock } from '../ui/text-block.js';
@@ -8,9 +7,6 @@ import type { Review } from './use-reviews.js';
 /** The trigger and what it read. A held response's trace may not be stored yet, so every part is optional. */
 export function WhyEscalated({ review }: { review: Review }) {
   const { policy_id, policy_version, span_id, detail } = review;
-  const policy = usePolicies().data?.find(
-    ({ id, version }) => id === policy_id && version === policy_version,
-  );
   const trace = useTraceIfStored(review.trace_id);
   const evaluation = trace?.policy_evaluations.find(
     (one) => one.policy_id === policy_id && one.span_id === span_id,
@@ -19,11 +15,11 @@ export function WhyEscalated({ review }: { review: Review }) {
   return (
     <>
       {context && <TextBlock label="Context given to the model">{context}</TextBlock>}
-      {(policy || evaluation || detail) && (
+      {(policy_id || detail) && (
         <div className="stack tight">
           <h3>Why it is here</h3>
           {detail && <p>{detail}</p>}
-          {policy && <TriggerCode source={policy.trigger} />}
+          {policy_id && <PastTrigger policyId={policy_id} version={policy_version} />}
           {evaluation && <ValuesRead values={evaluation.values} />}
         </div>
       )}

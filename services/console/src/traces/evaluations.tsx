@@ -1,6 +1,6 @@
 import { Link } from 'react-router';
 import { labelOf } from '../format/words.js';
-import { TriggerCode } from '../policies/trigger/trigger-code.js';
+import { PastTrigger } from '../policies/trigger/past-trigger.js';
 import { policyPath, usePolicies } from '../policies/use-policies.js';
 import { Badge, type Tone } from '../ui/badges.js';
 import { Card } from '../ui/page.js';
@@ -18,7 +18,6 @@ interface Props {
 }
 
 export function Evaluations({ evaluations, spans }: Props) {
-  const policies = usePolicies().data;
   return (
     <Card title="Policy evaluations" description="Why each policy in scope did or did not fire." flush>
       <ul className="divided">
@@ -27,7 +26,6 @@ export function Evaluations({ evaluations, spans }: Props) {
           .toSorted((a, b) => interest(b) - interest(a))
           .map((evaluation) => {
             const { id, policy_id, policy_name, policy_version, outcome, boundary, span_id } = evaluation;
-            const policy = policies?.find((one) => one.id === policy_id && one.version === policy_version);
             const span = spans.find((one) => one.id === span_id);
             return (
               <li key={id} className="evaluation">
@@ -46,7 +44,7 @@ export function Evaluations({ evaluations, spans }: Props) {
                   <p className="muted small">{explainEvaluation(evaluation)}</p>
                 </div>
                 <div>
-                  {policy && <TriggerCode source={policy.trigger} />}
+                  <PastTrigger policyId={policy_id} version={policy_version} />
                   <ValuesRead values={evaluation.values} />
                 </div>
               </li>

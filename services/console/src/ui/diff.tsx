@@ -43,14 +43,15 @@ export function TextDiff({ before, after, labels }: TextDiffProps) {
 
 export function FieldDiff({ before, after }: { before: unknown; after: unknown }) {
   const changes = fieldChanges(before, after);
+  const isNew = !before;
   if (changes.length === 0) return <p className="muted">No field differs.</p>;
   return (
     <table className="field-diff">
       <thead>
         <tr>
           <th scope="col">Field</th>
-          <th scope="col">Before</th>
-          <th scope="col">After</th>
+          {!isNew && <th scope="col">Before</th>}
+          <th scope="col">{isNew ? 'Value' : 'After'}</th>
         </tr>
       </thead>
       <tbody>
@@ -59,8 +60,8 @@ export function FieldDiff({ before, after }: { before: unknown; after: unknown }
           return (
             <tr key={change.path}>
               <th scope="row">{change.path}</th>
-              <td>{change.before === null ? '–' : sideOf(parts, 'del')}</td>
-              <td>{change.after === null ? '–' : sideOf(parts, 'ins')}</td>
+              {!isNew && <td>{change.before === null ? '–' : sideOf(parts, 'del')}</td>}
+              <td>{isNew || change.after === null ? (change.after ?? '–') : sideOf(parts, 'ins')}</td>
             </tr>
           );
         })}

@@ -43,6 +43,7 @@ export function ThresholdChart({ histogram, threshold, ...events }: Props) {
         bars={barsOf(histogram, threshold)}
         ticks={scoreTicks}
         height={120}
+        showsTails
       >
         <Slider
           aria-label="Threshold"
