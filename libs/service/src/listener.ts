@@ -33,6 +33,8 @@ export async function listen(env: Env, handler: RequestListener): Promise<Listen
   return {
     url: `http://${authority}:${(server.address() as AddressInfo).port}`,
     async close() {
+      // A busy client's connection is never idle, and would otherwise be cut in the middle of a request.
+      server.prependListener('request', (_request, response) => response.setHeader('connection', 'close'));
       const sweep = setInterval(() => server.closeIdleConnections(), idleSweepMs);
       const cut = setTimeout(() => server.closeAllConnections(), drainTimeoutMs);
       await new Promise((resolve) => server.close(resolve));
