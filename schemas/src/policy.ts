@@ -35,21 +35,39 @@ export const policyAction = z.discriminatedUnion('type', [
 /** A policy as its author writes it. The engine checks the trigger. */
 export const policyDraft = z
   .strictObject({
-    name: label,
+    name: label.describe('Unique among the workspace’s live policies.'),
     description: z.string().max(2000).optional(),
-    scope: policyScope.default({}),
-    boundary: z.enum(boundaries).default('output'),
-    trigger: z.string().trim().min(1).max(4000),
+    scope: policyScope.default({}).describe('The traffic to look at. An absent part matches all.'),
+    boundary: z
+      .enum(boundaries)
+      .default('output')
+      .describe('Whether it judges a prompt, a tool call or an answer.'),
+    trigger: z.string().trim().min(1).max(4000).describe('Such as `eval_score.toxicity > 0.7`.'),
     action: policyAction,
-    max_retry_depth: z.int().min(1).max(10).optional(),
-    max_cascade_depth: z.int().min(1).max(20).optional(),
-    rollout_pct: z.int().min(0).max(100).default(100),
-    rollout_by: z.enum(['trace', 'session']).default('trace'),
-    mode: z.enum(modes).default('enforce'),
-    on_error: z.enum(['skip', 'fire']).default('skip'),
-    priority: z.int().min(-1_000_000).max(1_000_000).default(0),
-    timeout_ms: timeoutMs.default(defaultTimeoutMs),
-    text: replacementText.default(defaultBlockText),
+    max_retry_depth: z.int().min(1).max(10).optional().describe('Retries before it escalates. Default 3.'),
+    max_cascade_depth: z
+      .int()
+      .min(1)
+      .max(20)
+      .optional()
+      .describe('Retries and fallbacks of all policies on one trace. Default: max_retry_depth + 2.'),
+    rollout_pct: z.int().min(0).max(100).default(100).describe('The share of traffic on which it fires.'),
+    rollout_by: z.enum(['trace', 'session']).default('trace').describe('What the rollout picks.'),
+    mode: z
+      .enum(modes)
+      .default('enforce')
+      .describe('enforce replaces the response, shadow fires beside it, dry-run only records.'),
+    on_error: z.enum(['skip', 'fire']).default('skip').describe('What a trigger that lacks a score does.'),
+    priority: z
+      .int()
+      .min(-1_000_000)
+      .max(1_000_000)
+      .default(0)
+      .describe('Of the policies that would fire, the highest wins.'),
+    timeout_ms: timeoutMs.default(defaultTimeoutMs).describe('How long its escalations wait for a reviewer.'),
+    text: replacementText
+      .default(defaultBlockText)
+      .describe('What the user gets after a block, a rejection or a timeout.'),
   })
   .superRefine(({ action, boundary, max_retry_depth }, context) => {
     if ((action.type === 'retry' || action.type === 'fallback') && boundary !== 'output') {
@@ -86,6 +104,15 @@ export type Policy = PolicySpec & {
   updated_at: string;
   archived_at: string | null;
 };
+
+/** What applying a list of policies did to one of them, or to a live one that the list leaves out. */
+export const appliedPolicy = z.object({
+  id: z.string(),
+  name: z.string(),
+  version: z.int(),
+  change: z.enum(['create', 'update', 'archive', 'unchanged', 'unlisted']),
+});
+export type AppliedPolicy = z.infer<typeof appliedPolicy>;
 
 export const specOf = ({ id, version, created_at, updated_at, archived_at, ...spec }: Policy): PolicySpec =>
   spec;

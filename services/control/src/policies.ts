@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { checkTrigger } from '@andon/engine';
 import type { JsonObject } from '@andon/schemas/avro';
-import type { Refusal } from '@andon/schemas/commands';
+import type { FieldIssue, Refusal } from '@andon/schemas/commands';
 import type { PolicyCommand } from '@andon/schemas/control';
 import { conflict, fieldIssues, invalid, missing, plainMessages } from '@andon/schemas/issues';
 import { type Policy, type PolicySpec, policyDraft, specOf, withCaps } from '@andon/schemas/policy';
@@ -16,12 +16,19 @@ type Command<Type> = Extract<PolicyCommand, { type: Type }>;
 export const livePolicies = (state: WorkspaceState): Policy[] =>
   state.all('policy').filter(({ archived_at }) => archived_at === null);
 
-export function readSpec(state: WorkspaceState, input: unknown): { spec: PolicySpec } | { refusal: Refusal } {
+export const tooManyPolicies = conflict(
+  'too_many_policies',
+  `A workspace holds at most ${maxLivePolicies} live policies.`,
+);
+
+export function readSpec(
+  state: WorkspaceState,
+  input: unknown,
+): { spec: PolicySpec } | { issues: FieldIssue[] } {
   const parsed = policyDraft.safeParse(input, plainMessages);
-  if (!parsed.success) return { refusal: invalid(fieldIssues(parsed.error)) };
+  if (!parsed.success) return { issues: fieldIssues(parsed.error) };
   const issue = checkTrigger(parsed.data.trigger, evaluatorNames(state));
-  if (issue) return { refusal: invalid([{ field: 'trigger', ...issue }]) };
-  return { spec: withCaps(parsed.data) };
+  return issue ? { issues: [{ field: 'trigger', ...issue }] } : { spec: withCaps(parsed.data) };
 }
 
 function nameClash(state: WorkspaceState, name: string, ownId?: string): Refusal | undefined {
@@ -84,14 +91,10 @@ export const archived = ({ now }: Situation, before: Policy): Change =>
 
 export function createPolicy(situation: Situation, { policy }: Command<'CreatePolicy'>): Decision {
   const read = readSpec(situation.state, policy);
-  if ('refusal' in read) return read;
+  if ('issues' in read) return { refusal: invalid(read.issues) };
   const refusal = nameClash(situation.state, read.spec.name);
   if (refusal) return { refusal };
-  if (livePolicies(situation.state).length >= maxLivePolicies) {
-    return {
-      refusal: conflict('too_many_policies', `A workspace holds at most ${maxLivePolicies} live policies.`),
-    };
-  }
+  if (livePolicies(situation.state).length >= maxLivePolicies) return { refusal: tooManyPolicies };
   return created(situation, read.spec);
 }
 
@@ -135,7 +138,7 @@ export function editPolicy(situation: Situation, { id, patch, if_version }: Comm
   if (found.policy.archived_at)
     return { refusal: conflict('archived', 'An archived policy cannot be edited.') };
   const read = readSpec(situation.state, patched(found.policy, patch));
-  if ('refusal' in read) return read;
+  if ('issues' in read) return { refusal: invalid(read.issues) };
   const refusal = nameClash(situation.state, read.spec.name, id);
   return refusal ? { refusal } : edited(situation, found.policy, read.spec);
 }

@@ -10,7 +10,7 @@ const ignored = z.unknown().optional().describe('Ignored.');
 
 export const backtestRequest = z.strictObject({
   policy: policyDraft.safeExtend({
-    name: policyDraft.shape.name.default('Draft'),
+    name: policyDraft.shape.name.optional(),
     id: z
       .string()
       .optional()

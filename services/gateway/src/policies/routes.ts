@@ -1,4 +1,5 @@
-import { type Policy, policyDraft } from '@andon/schemas/policy';
+import { type AppliedPolicy, appliedPolicy, type Policy, policyDraft } from '@andon/schemas/policy';
+import { policyFileJsonSchema } from '@andon/schemas/policy-file';
 import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
 import type { Routes } from '../gateway.js';
@@ -24,6 +25,11 @@ const patchBody = z
   .record(z.string(), z.unknown())
   .describe('The fields to change. Null restores a default.');
 
+const applyBody = z.strictObject({
+  policies: z.array(policyDraft),
+  prune: z.boolean().default(false).describe('Archive the live policies that are not in the list.'),
+});
+
 const tags = ['Policies'];
 
 function withEtag(reply: FastifyReply, policy: Policy): Policy {
@@ -47,6 +53,29 @@ export const policyRoutes: Routes = (app, gateway) => {
       const policy = await change<Policy>(gateway, caller, { type: 'CreatePolicy', policy: body });
       return reply.status(201).send(withEtag(reply, policy));
     },
+  );
+
+  app.post(
+    '/v1/policies/apply',
+    {
+      config: { access: access.owners },
+      schema: {
+        summary: 'Create and edit policies by name, all or none',
+        tags,
+        body: applyBody,
+        response: { 200: z.object({ changes: z.array(appliedPolicy) }) },
+      },
+    },
+    async ({ caller, body }) => ({
+      changes: await change<AppliedPolicy[]>(gateway, caller, { type: 'ApplyPolicies', ...body }),
+    }),
+  );
+
+  const fileSchema = policyFileJsonSchema();
+  app.get(
+    '/policies.schema.json',
+    { config: { access: access.public }, schema: { hide: true } },
+    () => fileSchema,
   );
 
   app.get(

@@ -1,0 +1,98 @@
+import {
+  type Document,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseAllDocuments,
+  type YAMLError,
+} from 'yaml';
+
+export type Path = readonly PropertyKey[];
+
+export interface Place {
+  file: string;
+  line: number;
+}
+
+export interface Problem extends Place {
+  message: string;
+}
+
+/** One YAML or JSON document, which knows where each of its values was written. */
+export interface Located {
+  value: unknown;
+  /** Of the nearest thing on the path that the file has. */
+  placeOf(path: Path): Place;
+  /** A value as it was typed, where it has no quotes around it. */
+  bareTextOf(path: Path): string | undefined;
+}
+
+const quotingFaults = ['UNEXPECTED_TOKEN', 'BLOCK_AS_IMPLICIT_KEY', 'BAD_DQ_ESCAPE', 'BAD_SCALAR_START'];
+
+function explain({ code, message }: YAMLError, line: string): string {
+  const cause = message.replace(/\.?$/, '.');
+  if (/[“”]\s*:/.test(line)) return `${cause} Keys need straight quotes.`;
+  const hint = quotingFaults.includes(code) && /^[\s-]*\w+: /.test(line);
+  return hint ? `${cause} Put the whole value in single quotes.` : cause;
+}
+
+function offsetOf(document: Document, path: Path): number {
+  let node: unknown = document.contents;
+  let offset = document.contents?.range?.[0] ?? 0;
+  for (const step of path) {
+    const pair = isMap(node)
+      ? node.items.find(({ key }) => isScalar(key) && String(key.value) === step)
+      : undefined;
+    node = isSeq(node) ? node.items[Number(step)] : pair?.value;
+    const start = pair?.key ?? node;
+    if (isNode(start)) offset = start.range?.[0] ?? offset;
+  }
+  return offset;
+}
+
+/** JSON is read as the YAML that it also is, which gives it line numbers. Empty documents are left out. */
+export function parseLocated(file: string, text: string): Located[] | Problem {
+  const lines = text.split('\n');
+  const oddIndent = lines.findIndex((line) => /^ *\u00a0/.test(line));
+  if (oddIndent >= 0)
+    return {
+      file,
+      line: oddIndent + 1,
+      message: 'The line is indented with a no-break space. Use plain spaces.',
+    };
+
+  const lineCounter = new LineCounter();
+  const placeAt = (offset: number): Place => ({ file, line: lineCounter.linePos(offset).line });
+  const found: Located[] = [];
+  for (const document of parseAllDocuments(text, {
+    lineCounter,
+    merge: true,
+    prettyErrors: false,
+    logLevel: 'silent',
+  })) {
+    // Later errors mostly follow from the first. An unknown tag, which is only a warning, would lose text.
+    const [error] = [...document.errors, ...document.warnings];
+    if (error) {
+      const place = placeAt(error.pos[0]);
+      return { ...place, message: explain(error, lines[place.line - 1] ?? '') };
+    }
+    const placeOf = (path: Path) => placeAt(offsetOf(document, path));
+    function bareTextOf(path: Path): string | undefined {
+      const node = document.getIn(path, true);
+      return isScalar(node) && node.type === 'PLAIN' ? node.source : undefined;
+    }
+    try {
+      // Through JSON, which refuses an alias that holds itself.
+      const value: unknown = JSON.parse(JSON.stringify(document.toJS()));
+      if (value !== null) found.push({ value, placeOf, bareTextOf });
+    } catch (failure) {
+      return {
+        ...placeOf([]),
+        message: `An alias cannot be followed: ${(failure as Error).message.split('\n')[0]}`,
+      };
+    }
+  }
+  return found;
+}
