@@ -56,7 +56,7 @@ async function errorOf(response: Response): Promise<ApiError> {
   return new ApiError(response.status, body.error ?? 'unknown', message, body.details);
 }
 
-export async function send(method: Method, path: string, options: Options = {}): Promise<Response> {
+async function send(method: Method, path: string, options: Options = {}): Promise<Response> {
   const { query, body, version, signal } = options;
   const response = await fetch(withQuery(path, query), {
     method,

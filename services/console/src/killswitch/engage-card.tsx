@@ -51,9 +51,12 @@ export function EngageCard() {
     project: values.project.trim() || undefined,
     environment: values.environment.trim() || undefined,
   };
+  // With Postgres down no names are known, and none is doubted.
+  const isUnseen = (name: string | undefined, known: string[]) =>
+    name && known.length > 0 && !known.includes(name);
   const unseen = [
-    scope.project && !projects.includes(scope.project) && `project ${scope.project}`,
-    scope.environment && !environments.includes(scope.environment) && `environment ${scope.environment}`,
+    isUnseen(scope.project, projects) && `project ${scope.project}`,
+    isUnseen(scope.environment, environments) && `environment ${scope.environment}`,
   ].filter(Boolean);
   return (
     <Card title="Engage" description="Leave both fields empty to cover the whole workspace.">

@@ -17,7 +17,9 @@ export function Crashed() {
   const reload = <Button onPress={() => location.reload()}>Reload</Button>;
   return (
     <Empty icon={CloudAlert} title="This page could not be shown" action={reload}>
-      If Andon was upgraded since you opened it, reloading helps. {error instanceof Error && error.message}
+      If Andon was upgraded since you opened it, reloading helps.
+      <br />
+      <code>{String(error)}</code>
     </Empty>
   );
 }

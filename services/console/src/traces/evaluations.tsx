@@ -1,7 +1,7 @@
 import { Link } from 'react-router';
 import { labelOf } from '../format/words.js';
 import { PastTrigger } from '../policies/trigger/past-trigger.js';
-import { policyPath, usePolicies } from '../policies/use-policies.js';
+import { policyPath } from '../policies/use-policies.js';
 import { Badge, type Tone } from '../ui/badges.js';
 import { Card } from '../ui/page.js';
 import { explainEvaluation } from './explain.js';
@@ -35,7 +35,7 @@ export function Evaluations({ evaluations, spans }: Props) {
                   </Badge>
                 </div>
                 <div>
-                  <Link to={`${policyPath(policy_id)}${policy ? '' : '/history'}`}>
+                  <Link to={policyPath(policy_id)}>
                     <strong>{policy_name}</strong>{' '}
                     <span className="muted small nowrap">
                       v{policy_version} · {span ? `${span.name} ${boundary}` : boundary}

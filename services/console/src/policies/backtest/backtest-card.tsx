@@ -45,7 +45,7 @@ export function BacktestCard({ draft, policyId, onTriggerChange }: Props) {
       : undefined;
 
   return (
-    <Card title="Backtest" description="What enforcing this draft would have done. It changes nothing.">
+    <Card title="Backtest" description="What enforcing this draft would have done.">
       <div className="row">
         <div className="grow">
           <Select

@@ -1,6 +1,7 @@
 import type { Policy, PolicyDraft } from '@andon/schemas/policy';
 import { useEffect, useState } from 'react';
 import { useNavigate } from 'react-router';
+import { labelOf } from '../../format/words.js';
 import { useSession } from '../../session/use-session.js';
 import { Button } from '../../ui/button.js';
 import { ChangeForm } from '../../ui/dialog.js';
@@ -22,6 +23,16 @@ interface Props {
   /** As the server has it now. Absent for a new one. */
   policy?: Policy;
   template?: PolicyDraft;
+}
+
+/** The mode is far down the form, and decides whether saving touches live responses. */
+function SaveSummary({ draft, isEdited }: { draft: PolicyDraft; isEdited: boolean }) {
+  return (
+    <>
+      {labelOf(draft.mode)}: {draft.action.type} on {draft.rollout_pct}% of matches
+      {isEdited && <strong> · Unsaved</strong>}
+    </>
+  );
 }
 
 export function PolicyEditor({ policy, template = blankPolicy }: Props) {
@@ -79,7 +90,7 @@ export function PolicyEditor({ policy, template = blankPolicy }: Props) {
               (policy?.archived_at
                 ? 'An archived policy cannot be saved.'
                 : 'You can try changes here. Only an owner can save them.')}
-            {canSave && (isEdited ? 'Unsaved changes' : 'No changes')}
+            {canSave && <SaveSummary draft={draft} isEdited={isEdited} />}
           </span>
           {base && isEdited && <Button onPress={() => startFrom(base)}>Discard</Button>}
           {canSave && (
