@@ -60,7 +60,7 @@ export function kafkaBroker(spec: BrokerSpec): ServerProcess {
     await promisify(execFile)(spec.java, [...shortRunFlags, ...jvm, ...command], { env, signal }).catch(
       (cause) => {
         signal?.throwIfAborted();
-        const reason = String(cause.stderr).trim().split('\n')[0];
+        const reason = /^(?!(?:NOTE: )?Picked up ).+/m.exec(String(cause.stderr))?.[0] ?? cause.message;
         throw new SetupError(`Kafka could not prepare ${spec.logDir}: ${reason}`, { cause });
       },
     );
