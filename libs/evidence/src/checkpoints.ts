@@ -11,13 +11,12 @@ export function signCheckpoint(
   head: AuditHead,
   nowMs: number,
 ): Checkpoint {
-  const now = new Date(nowMs).toISOString();
   const statement = {
     format,
     workspace_id: workspaceId,
     seq: head.seq,
     hash: head.hash,
-    time: head.time > now ? head.time : now,
+    time: new Date(Math.max(nowMs, Date.parse(head.time))).toISOString(),
     public_key: key.publicKey,
   };
   return { ...statement, signature: key.sign(canonicalJson(statement)) };

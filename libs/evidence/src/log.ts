@@ -9,7 +9,7 @@ import type { Scope } from './contents/sheet.js';
 type Source = Pick<Stream, 'read'>;
 
 /** A few milliseconds' work. Between pages the process turns to whatever else waits, such as the kill-switch. */
-const entriesPerPage = 200;
+const entriesPerPage = 100;
 
 /** Reads no further ahead than one batch, and stops when its reader does. */
 function batchesOf<Value>(stream: Source, topic: Topic<Value>): AsyncIterable<Batch<Value>> {

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { ChainVerifier } from '@andon/audit-chain';
 import { type Queryable, storableKey } from '@andon/database';
 import type { AuditRecord } from '@andon/schemas/audit';
@@ -42,17 +43,34 @@ async function verifiersFor(
   ]);
 }
 
+/** Whether each entry lies past all that its workspace has had, so that none can clash with a stored one. */
+function areAllNew(
+  entries: AuditRecord[],
+  verifierOf: (entry: AuditRecord) => ChainVerifier | undefined,
+): boolean {
+  const lastSeqs = new Map<string, number>();
+  return entries.every((entry) => {
+    const lastSeq = lastSeqs.get(entry.workspace_id) ?? verifierOf(entry)?.head.seq ?? 0;
+    lastSeqs.set(entry.workspace_id, entry.seq);
+    return entry.seq > lastSeq;
+  });
+}
+
 /** A broken entry is stored all the same, so that verifying the log shows it. */
 async function writeEntries(
   entries: AuditRecord[],
   { database, log, counters }: WriteContext,
 ): Promise<void> {
   const verifiers = await verifiersFor(database, entries);
-  const breaks = entries.flatMap((entry) => {
-    const found = verifiers.get(storableKey(entry.workspace_id))?.add(entry);
-    return found ? [{ workspace_id: entry.workspace_id, seq: found.seq, problem: found.problem }] : [];
-  });
-  await (breaks.length === 0 ? appendEntries : insertNewEntries)(database, entries);
+  const verifierOf = (entry: AuditRecord) => verifiers.get(storableKey(entry.workspace_id));
+  const findBreaks = () =>
+    entries.flatMap((entry) => {
+      const found = verifierOf(entry)?.add(entry);
+      return found ? [{ workspace_id: entry.workspace_id, seq: found.seq, problem: found.problem }] : [];
+    });
+  const insert = areAllNew(entries, verifierOf) ? appendEntries : insertNewEntries;
+  // The hashes are checked while Postgres writes the rows.
+  const [, breaks] = await Promise.all([insert(database, entries), nextTurn().then(findBreaks)]);
   for (const found of breaks) log.error(found, 'The audit chain is broken');
   counters.chainBreaks.inc(breaks.length);
 }

@@ -14,5 +14,7 @@ export async function withoutIndexes(
   );
   for (const { name } of indexes) await connection.query(`drop index ${name}`);
   await work();
+  // Enough to sort a few million rows without the disk.
+  await connection.query(`set maintenance_work_mem = '256MB'`);
   for (const { definition } of indexes) await connection.query(definition);
 }
