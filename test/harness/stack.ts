@@ -10,6 +10,7 @@ import type { Stream } from '@andon/stream';
 import pg from 'pg';
 import { clientOf } from './client.js';
 import { type Infrastructure, testInfrastructure } from './infrastructure.js';
+import { withAdmin } from './kafka-admin.js';
 import { until } from './until.js';
 
 type Variables = Record<string, string>;
@@ -46,6 +47,15 @@ async function dropDatabase(adminUrl: string, name: string): Promise<void> {
     .query(`drop database if exists ${pg.escapeIdentifier(name)} with (force)`)
     .finally(() => admin.end());
 }
+
+/** Thousands of partitions left behind would slow the broker for the tests that follow. */
+const dropTopics = (env: Variables) =>
+  withAdmin(env, (admin) =>
+    admin.deleteTopics({
+      topics: Object.values(topics).map(({ name }) => `${env.ANDON_TOPIC_PREFIX}.${name}`),
+      timeout: 30_000,
+    }),
+  );
 
 /** Runs the services in this process, on real Kafka and Postgres. */
 export async function startStack(options: StackOptions = {}) {
@@ -151,6 +161,7 @@ export async function startStack(options: StackOptions = {}) {
     settle: () => withStream('test', env, drained),
     async stop() {
       await Promise.all([...running.keys()].map(halt));
+      await dropTopics(env);
       await dropDatabase(infrastructure.databaseUrl, new URL(env.ANDON_DATABASE_URL ?? '').pathname.slice(1));
     },
   };
