@@ -11,6 +11,12 @@ export const webhookEvents = [
 ] as const;
 export type WebhookEvent = (typeof webhookEvents)[number];
 
+/** The variable with which the operator lets webhooks reach private addresses. */
+export const allowPrivateVariable = 'ANDON_WEBHOOK_ALLOW_PRIVATE';
+
+export const notPublic = ({ hostname }: URL): string =>
+  `${hostname} is not on the public internet. The operator can allow it with ${allowPrivateVariable}.`;
+
 /** What the test button sends, whatever the webhook subscribes to. */
 export const testEvent = 'webhook.test';
 

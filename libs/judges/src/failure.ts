@@ -30,6 +30,8 @@ export class JudgeError extends Error {
   }
 }
 
+export const notPublic = 'is not on the public internet, and ANDON_EVALUATOR_ALLOW_PRIVATE does not allow it';
+
 export const timedOut = (timeoutMs: number): JudgeError =>
   new JudgeError('timeout', `no answer within ${timeoutMs} ms`);
 

@@ -1,5 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { type Evaluation, type EvaluatorInput, judgedText, scoreVersion } from '@andon/evaluators';
+import type { GuardedClient } from '@andon/outbound-http';
 import type { Score } from '@andon/schemas/traces';
 import type { Env, Logger } from '@andon/service';
 import type { LRUCache } from 'lru-cache';
@@ -13,7 +14,7 @@ import type { Protocol } from './protocol.js';
 import { isSampled } from './sampling.js';
 import { scoringService } from './scoring-service.js';
 import type { JudgeSettings } from './settings.js';
-import type { Transport } from './transport.js';
+import { postWithRetries } from './transport.js';
 
 const maxReasonChars = 1000;
 
@@ -22,7 +23,7 @@ export interface Surroundings {
   env: Env;
   log: Logger;
   settings: JudgeSettings;
-  transport: Transport;
+  client: GuardedClient;
   cache: LRUCache<string, Evaluation>;
   metrics: ReturnType<typeof createMetrics>;
 }
@@ -102,13 +103,13 @@ export class Judge {
   }
 
   private async ask(input: EvaluatorInput): Promise<Evaluation> {
-    const { env, settings, transport, metrics } = this.around;
+    const { env, settings, client, metrics } = this.around;
     const { spec } = this.config;
     const key = keyOf(env, settings, this.workspaceId, this.config);
     const request = { url: endpointOf(spec), ...this.protocol.request(input, key) };
     const observe = metrics.callSeconds.startTimer({ type: spec.type });
     const { reason, ...evaluation } = this.protocol.read(
-      await transport.post(request, spec.timeout_ms).finally(observe),
+      await postWithRetries(client, request, spec.timeout_ms).finally(observe),
       input,
     );
     return { ...evaluation, reason: reason && storable(reason, key) };

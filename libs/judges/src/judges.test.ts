@@ -5,7 +5,6 @@ import { startProvider } from '@andon/test/provider';
 import { until } from '@andon/test/until';
 import { Registry } from 'prom-client';
 import { afterAll, afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { guardedLookup } from './addresses.js';
 import { endpointOf, openJudges, sealKey } from './index.js';
 import { isSampled } from './sampling.js';
 
@@ -321,10 +320,11 @@ describe('keys and addresses', () => {
   });
 
   test('a name is checked by the addresses that it resolves to', async () => {
-    const error = await new Promise((resolve) => guardedLookup([])('localhost', {}, resolve));
-    expect(error.message).toContain('not on the public internet');
+    const url = provider.url.replace('127.0.0.1', 'localhost');
+    const { error } = await open({ url }, { env: { ANDON_EVALUATOR_ALLOW_PRIVATE: '' } }).score();
+    expect(error).toContain('not on the public internet');
     provider.script(verdict(1));
-    expect((await open({ url: provider.url.replace('127.0.0.1', 'localhost') }).score()).value).toBe(1);
+    expect((await open({ url }).score()).value).toBe(1);
   });
 
   test('a malformed list of grants names its variable', () => {

@@ -1,16 +1,15 @@
 import type { Evaluation } from '@andon/evaluators';
+import { GuardedClient, isPlainlyRefused } from '@andon/outbound-http';
 import type { FieldIssue } from '@andon/schemas/commands';
 import { type EvaluatorConfig, isRemote, type RemoteSpec } from '@andon/schemas/evaluators';
 import type { ServiceContext } from '@andon/service';
-import { refusalOf } from '@andon/webhook-targets';
 import { LRUCache } from 'lru-cache';
-import { notPublic } from './addresses.js';
 import { endpointOf } from './endpoint.js';
+import { notPublic } from './failure.js';
 import { Judge, type Surroundings } from './judge.js';
 import { isGranted } from './keys.js';
 import { createMetrics } from './metrics.js';
 import { judgeSettings } from './settings.js';
-import { Transport } from './transport.js';
 
 const maxCacheBytes = 16 * 1024 * 1024;
 
@@ -32,7 +31,7 @@ export function openJudges({ env, log, metrics }: Pick<ServiceContext, 'env' | '
     env,
     log,
     settings,
-    transport: new Transport(settings.allowed),
+    client: new GuardedClient(settings.allowed),
     cache: new LRUCache({ maxSize: maxCacheBytes, sizeCalculation: cachedBytes }),
     metrics: createMetrics(metrics),
   };
@@ -49,7 +48,7 @@ export function openJudges({ env, log, metrics }: Pick<ServiceContext, 'env' | '
 
     check(spec) {
       const issues: FieldIssue[] = [];
-      if (refusalOf(endpointOf(spec), settings.allowed)) {
+      if (isPlainlyRefused(endpointOf(spec), settings.allowed)) {
         issues.push({ field: 'url', message: notPublic });
       }
       if (spec.api_key_env !== undefined && !isGranted(settings, spec)) {
@@ -59,6 +58,6 @@ export function openJudges({ env, log, metrics }: Pick<ServiceContext, 'env' | '
       return issues;
     },
 
-    close: () => around.transport.close(),
+    close: () => around.client.close(),
   };
 }

@@ -1,5 +1,5 @@
+import { type AllowedRanges, allowedRanges } from '@andon/outbound-http';
 import { type Env, parseSettings } from '@andon/service/settings';
-import { type AllowedRanges, allowedRanges } from '@andon/webhook-targets';
 import { z } from 'zod';
 
 const keyGrant = z

@@ -1,9 +1,7 @@
-import http, { type IncomingMessage } from 'node:http';
-import https from 'node:https';
+import type { IncomingMessage } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type AllowedRanges, refusalOf } from '@andon/webhook-targets';
-import { addressRefusal, guardedLookup } from './addresses.js';
-import { JudgeError, malformed, timedOut } from './failure.js';
+import { type GuardedClient, RefusedTarget, retryAfterMs } from '@andon/outbound-http';
+import { JudgeError, malformed, notPublic, timedOut } from './failure.js';
 
 const maxAnswerBytes = 1024 * 1024;
 const maxAttempts = 3;
@@ -13,12 +11,6 @@ export interface JudgeRequest {
   url: URL;
   headers: Record<string, string>;
   body: unknown;
-}
-
-function retryAfterMs({ headers }: IncomingMessage): number | undefined {
-  const value = headers['retry-after'] ?? '';
-  const ms = /^[\d.]+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now();
-  return Number.isFinite(ms) ? Math.max(ms, 0) : undefined;
 }
 
 /** The body is left out: providers quote keys and prompts in their errors. */
@@ -52,56 +44,36 @@ async function answerOf(response: IncomingMessage): Promise<unknown> {
   }
 }
 
-/** Posts JSON. It uses `node:http`, since `fetch` does not let the address be checked as it connects. */
-export class Transport {
-  private readonly agents: { http: http.Agent; https: https.Agent };
-  private closed = false;
+function asFailure(error: unknown): JudgeError {
+  if (error instanceof JudgeError) return error;
+  if (error instanceof RefusedTarget) return new JudgeError('misconfigured', `its host ${notPublic}`);
+  const { code = 'no code' } = error as NodeJS.ErrnoException;
+  return new JudgeError('unreachable', `the connection failed (${code})`);
+}
 
-  constructor(private readonly allowed: AllowedRanges) {
-    const options = { keepAlive: true, timeout: 4000, lookup: guardedLookup(allowed) };
-    this.agents = { http: new http.Agent(options), https: new https.Agent(options) };
-  }
-
-  /** Tries again after a passing failure, while the time lasts. Rejects with a `JudgeError`. */
-  async post(request: JudgeRequest, timeoutMs: number): Promise<unknown> {
-    // A host that is an address is never looked up.
-    if (refusalOf(request.url, this.allowed)) throw addressRefusal();
-    const deadlineMs = performance.now() + timeoutMs;
-    const signal = AbortSignal.timeout(timeoutMs);
-    for (let attempt = 1; ; attempt++) {
-      try {
-        return await answerOf(await this.send(request, signal));
-      } catch (error) {
-        if (signal.aborted) throw timedOut(timeoutMs);
-        const { code = 'no code' } = error as NodeJS.ErrnoException;
-        const failure =
-          error instanceof JudgeError
-            ? error
-            : new JudgeError('unreachable', `the connection failed (${code})`);
-        const waitMs =
-          failure.retryAfterMs ?? firstBackoffMs * 2 ** (attempt - 1) * (0.5 + Math.random() / 2);
-        const hasTime = performance.now() + waitMs < deadlineMs;
-        if (!failure.isTransient || attempt === maxAttempts || !hasTime || this.closed) throw failure;
-        await sleep(waitMs);
-      }
+/** Tries again after a passing failure, while the time lasts. Rejects with a `JudgeError`. */
+export async function postWithRetries(
+  client: GuardedClient,
+  { url, headers, body }: JudgeRequest,
+  timeoutMs: number,
+): Promise<unknown> {
+  const deadlineMs = performance.now() + timeoutMs;
+  const request = {
+    url,
+    headers: { accept: 'application/json', 'user-agent': 'Andon', ...headers },
+    body: JSON.stringify(body),
+    signal: AbortSignal.timeout(timeoutMs),
+  };
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await answerOf(await client.post(request));
+    } catch (error) {
+      if (request.signal.aborted) throw timedOut(timeoutMs);
+      const failure = asFailure(error);
+      const waitMs = failure.retryAfterMs ?? firstBackoffMs * 2 ** (attempt - 1) * (0.5 + Math.random() / 2);
+      const hasTime = performance.now() + waitMs < deadlineMs;
+      if (!failure.isTransient || attempt === maxAttempts || !hasTime || client.closed) throw failure;
+      await sleep(waitMs);
     }
-  }
-
-  /** Breaks off the calls under way. */
-  close(): void {
-    this.closed = true;
-    for (const agent of Object.values(this.agents)) agent.destroy();
-  }
-
-  private send({ url, headers, body }: JudgeRequest, signal: AbortSignal): Promise<IncomingMessage> {
-    if (this.closed) throw new JudgeError('unreachable', 'the service is stopping');
-    const [client, agent] = url.protocol === 'https:' ? [https, this.agents.https] : [http, this.agents.http];
-    const common = { 'content-type': 'application/json', accept: 'application/json', 'user-agent': 'Andon' };
-    return new Promise((resolve, reject) => {
-      client
-        .request(url, { method: 'POST', agent, signal, headers: { ...common, ...headers } }, resolve)
-        .on('error', reject)
-        .end(JSON.stringify(body));
-    });
   }
 }

@@ -1,6 +1,7 @@
 import { openWorkspaces, publicUrl } from '@andon/control-client';
+import { allowedRanges, GuardedClient } from '@andon/outbound-http';
+import { allowPrivateVariable } from '@andon/schemas/webhooks';
 import type { StartService } from '@andon/service';
-import { allowedRanges, systemResolver } from '@andon/webhook-targets';
 import { startAnnouncing } from './announcing/processors.js';
 import { emailChannel } from './email/channel.js';
 import { Courier } from './outbox/courier.js';
@@ -11,12 +12,12 @@ import { webhookChannel } from './webhooks/channel.js';
 export const start: StartService = async (context) => {
   const { env, log, stream } = context;
   const settings = notifierSettings(env);
-  const guard = { allowed: allowedRanges(env), resolve: systemResolver };
+  const client = new GuardedClient(allowedRanges(env, allowPrivateVariable));
   if (!settings.smtpUrl) log.warn('ANDON_SMTP_URL is not set, so kill-switch emails wait until it is.');
   const workspaces = await openWorkspaces(stream);
   const channels = {
     email: emailChannel(settings),
-    webhook: webhookChannel({ env, workspaces, guard, retryDelaysMs: settings.webhookRetryDelaysMs }),
+    webhook: webhookChannel({ env, workspaces, client, retryDelaysMs: settings.webhookRetryDelaysMs }),
   };
   const courier = new Courier(channels, context);
   await Promise.all([

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import { secretOwner, type Webhook } from '@andon/schemas/webhooks';
+import { allowedRanges, isPlainlyRefused } from '@andon/outbound-http';
+import { allowPrivateVariable, notPublic, secretOwner, type Webhook } from '@andon/schemas/webhooks';
 import { seal } from '@andon/service/secrets';
-import { allowedRanges, refusalOf } from '@andon/webhook-targets';
 import type { Routes } from '../gateway.js';
 import { access } from '../http/access.js';
 import { change } from '../http/control.js';
@@ -29,12 +29,12 @@ const present = ({ id, version, spec, created_at, updated_at }: Webhook): Webhoo
 });
 
 export const webhookRoutes: Routes = (app, gateway) => {
-  const allowed = allowedRanges(gateway.env);
+  const allowed = allowedRanges(gateway.env, allowPrivateVariable);
 
   /** Only a courtesy: the notifier checks the address that it connects to. */
   function checkTarget(url: string | undefined): void {
-    const message = url && refusalOf(new URL(url), allowed);
-    if (message) throw invalidFields([{ field: 'url', message }]);
+    if (url && isPlainlyRefused(new URL(url), allowed))
+      throw invalidFields([{ field: 'url', message: notPublic(new URL(url)) }]);
   }
 
   function newSecret(workspaceId: string) {

@@ -1,15 +1,16 @@
 import type { Workspaces } from '@andon/control-client';
+import type { GuardedClient } from '@andon/outbound-http';
 import { secretOwner, testEvent, type Webhook } from '@andon/schemas/webhooks';
 import type { Env } from '@andon/service';
 import { unseal } from '@andon/service/secrets';
 import type { Channel } from '../outbox/channel.js';
-import { type Guard, post } from './post.js';
+import { post } from './post.js';
 import { signedHeaders } from './signature.js';
 
 interface Options {
   env: Env;
   workspaces: Workspaces;
-  guard: Guard;
+  client: GuardedClient;
   retryDelaysMs: number[];
 }
 
@@ -18,7 +19,7 @@ const sealedSecrets = ({ sealed_secret, previous_secret }: Webhook, nowMs: numbe
     ? [sealed_secret, previous_secret.sealed]
     : [sealed_secret];
 
-export const webhookChannel = ({ env, workspaces, guard, retryDelaysMs }: Options): Channel => ({
+export const webhookChannel = ({ env, workspaces, client, retryDelaysMs }: Options): Channel => ({
   timeoutMs: 10_000,
   async send({ id, workspace_id, recipient, event, body }, signal) {
     // Read for each attempt, so that a retry goes to the corrected URL with the present secret.
@@ -29,11 +30,10 @@ export const webhookChannel = ({ env, workspaces, guard, retryDelaysMs }: Option
       unseal(env, secretOwner(workspace_id), sealed),
     );
     const headers = {
-      'content-type': 'application/json',
       'user-agent': 'Andon-Webhooks',
       ...signedHeaders(id, body, secrets, nowMs),
     };
-    return post({ url: new URL(webhook.spec.url), headers, body, signal }, guard);
+    return post({ url: new URL(webhook.spec.url), headers, body, signal }, client);
   },
   retryDelayMs: ({ message, attempt_count }) =>
     message.event === testEvent ? null : (retryDelaysMs[attempt_count - 1] ?? null),

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { allowedRanges } from '@andon/webhook-targets';
+import { allowedRanges, GuardedClient } from '@andon/outbound-http';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { post } from './post.js';
 
@@ -11,10 +11,10 @@ async function endpoint(answer, allow = '127.0.0.1') {
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => server.close().closeAllConnections());
   const resolve = vi.fn(async () => [{ address: '127.0.0.1', family: 4 }]);
-  const guard = { allowed: allowedRanges({ ANDON_WEBHOOK_ALLOW_PRIVATE: allow }), resolve };
+  const client = new GuardedClient(allowedRanges({ ALLOW: allow }, 'ALLOW'), resolve);
   const url = new URL(`http://hooks.invalid:${server.address().port}/in`);
   const send = (signal = new AbortController().signal) =>
-    post({ url, headers: {}, body: '{}', signal }, guard);
+    post({ url, headers: {}, body: '{}', signal }, client);
   return { url, send, resolve, connected, handler };
 }
 

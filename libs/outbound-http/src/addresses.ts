@@ -2,7 +2,7 @@ import { type Env, parseSettings } from '@andon/service/settings';
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
 
-/** The ranges outside the public internet that the operator lets webhooks reach. */
+/** The ranges outside the public internet that the operator lets requests reach. */
 export type AllowedRanges = ReturnType<typeof ipaddr.parseCIDR>[];
 
 export class RefusedTarget extends Error {
@@ -27,7 +27,7 @@ const rangesSetting = z.string().transform((text, context): AllowedRanges => {
   });
 });
 
-export const allowedRanges = (env: Env, variable = 'ANDON_WEBHOOK_ALLOW_PRIVATE'): AllowedRanges =>
+export const allowedRanges = (env: Env, variable: string): AllowedRanges =>
   parseSettings(z.object({ [variable]: rangesSetting.default([]) }), env)[variable] ?? [];
 
 const globalUnicast = ipaddr.IPv6.parseCIDR('2000::/3');
@@ -52,14 +52,9 @@ export function isAllowed(text: string, allowed: AllowedRanges): boolean {
 /** A URL's host, without the brackets of an IPv6 address. */
 export const hostOf = (url: URL): string => url.hostname.replace(/^\[|\]$/g, '');
 
-/** Does not name the address, which would tell a workspace about the operator's network. */
-export const notPublic = (host: string): string =>
-  `${host} is not on the public internet. The operator can allow it with ANDON_WEBHOOK_ALLOW_PRIVATE.`;
-
-/** What can be said against a URL without looking up its name, for an early answer to whoever saves it. */
-export function refusalOf(url: URL, allowed: AllowedRanges): string | undefined {
+/** Whether a URL is refused without looking up its name, for an early answer to whoever saves it. */
+export function isPlainlyRefused(url: URL, allowed: AllowedRanges): boolean {
   const host = hostOf(url);
   const addresses = /(^|\.)localhost\.?$/.test(host) ? ['127.0.0.1', '::1'] : [host].filter(ipaddr.isValid);
-  const isRefused = addresses.length > 0 && !addresses.some((address) => isAllowed(address, allowed));
-  return isRefused ? notPublic(host) : undefined;
+  return addresses.length > 0 && !addresses.some((address) => isAllowed(address, allowed));
 }

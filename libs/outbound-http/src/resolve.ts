@@ -1,7 +1,7 @@
 import type { LookupAddress } from 'node:dns';
 import { lookup } from 'node:dns/promises';
 import { isIP } from 'node:net';
-import { type AllowedRanges, hostOf, isAllowed, notPublic, RefusedTarget } from './addresses.js';
+import { type AllowedRanges, hostOf, isAllowed, RefusedTarget } from './addresses.js';
 
 export type Resolver = (host: string) => Promise<LookupAddress[]>;
 
@@ -24,6 +24,7 @@ export async function vettedAddresses(
   const family = isIP(host);
   const found = family ? [{ address: host, family }] : await resolve(host);
   const [first, ...others] = found.filter(({ address }) => isAllowed(address, allowed));
-  if (!first) throw new RefusedTarget(notPublic(host));
+  // Naming the address would tell a workspace about the operator's network.
+  if (!first) throw new RefusedTarget(`${host} is not on the public internet.`);
   return [first, ...others];
 }

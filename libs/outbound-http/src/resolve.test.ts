@@ -1,11 +1,12 @@
 // Nothing here can open a connection: the guard only turns a URL into addresses, through the resolver it is given.
 import { isIP } from 'node:net';
 import { expect, test, vi } from 'vitest';
-import { allowedRanges, RefusedTarget, refusalOf } from './addresses.js';
+import { allowedRanges, isPlainlyRefused, RefusedTarget } from './addresses.js';
 import { vettedAddresses } from './resolve.js';
 
 const named = new URL('https://hooks.example.com/andon');
-const allowing = (setting) => allowedRanges({ ANDON_WEBHOOK_ALLOW_PRIVATE: setting });
+const allowing = (setting) =>
+  allowedRanges({ ANDON_WEBHOOK_ALLOW_PRIVATE: setting }, 'ANDON_WEBHOOK_ALLOW_PRIVATE');
 
 async function vetted(addresses, setting?) {
   const resolver = async () => addresses.map((address) => ({ address, family: isIP(address) }));
@@ -47,16 +48,16 @@ test.each(['127.0.0.1', '2130706433', '0x7f.1', '[::1]', '[::ffff:127.0.0.1]'])(
   'the literal %s is refused on saving and on sending',
   async (host) => {
     const [url, resolver] = [new URL(`http://${host}/`), vi.fn()];
-    expect(refusalOf(url, [])).toContain('ANDON_WEBHOOK_ALLOW_PRIVATE');
+    expect(isPlainlyRefused(url, [])).toBe(true);
     await expect(vettedAddresses(url, [], resolver)).rejects.toThrow(RefusedTarget);
     expect(resolver).not.toHaveBeenCalled();
   },
 );
 
 test('saving refuses localhost and leaves other names for later', () => {
-  expect(refusalOf(new URL('http://app.localhost:3000'), [])).toContain('app.localhost');
-  expect(refusalOf(new URL('http://localhost:3000'), allowing('true'))).toBeUndefined();
-  expect(refusalOf(named, [])).toBeUndefined();
+  expect(isPlainlyRefused(new URL('http://app.localhost:3000'), [])).toBe(true);
+  expect(isPlainlyRefused(new URL('http://localhost:3000'), allowing('true'))).toBe(false);
+  expect(isPlainlyRefused(named, [])).toBe(false);
 });
 
 test('the operator allows private networks, or only the listed ranges', async () => {

@@ -1,2 +1,0 @@
-export { type AllowedRanges, allowedRanges, RefusedTarget, refusalOf } from './addresses.js';
-export { type Resolver, systemResolver, vettedAddresses } from './resolve.js';
