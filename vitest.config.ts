@@ -1,8 +1,13 @@
+import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
 const waitMs = 30_000;
 
+// The SDK's manifest points at its build. Tests read its source, as tsconfig.json has the other tools do.
+const sdkSource = fileURLToPath(new URL('libs/sdk/src', import.meta.url));
+
 export default defineConfig({
+  resolve: { alias: [{ find: /^@andon\/sdk(\/\w+)?$/, replacement: `${sdkSource}$1/index.ts` }] },
   test: {
     include: [
       '{schemas,infra}/src/**/*.test.ts',

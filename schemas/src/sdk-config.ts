@@ -10,7 +10,9 @@ export interface SdkConfig {
   workspace_id: string;
   /** The project that the API key is bound to. It replaces the one that the caller names. */
   project: string | null;
-  /** Both only grow, so that a client can ignore a gateway that is behind another. */
+  /** The gateway had read every change. A client then takes all of this, even after a restore has lowered the numbers. */
+  is_current: boolean;
+  /** From a gateway that may be behind another, a client takes only the half whose number has grown. */
   config_seq: number;
   killswitch_seq: number;
   policies: Policy[];

@@ -59,8 +59,8 @@ export async function runExample(
   const runner = runners[language];
   if (!runner) throw new Error(`There is no way to run ${language}.`);
   // Inside the checkout, so that the example's imports resolve.
-  await mkdir(join(root, 'test-results'), { recursive: true });
-  const cwd = await mkdtemp(join(root, 'test-results', 'example-'));
+  await mkdir(join(root, '.scratch'), { recursive: true });
+  const cwd = await mkdtemp(join(root, '.scratch', 'example-'));
   try {
     await writeFile(join(cwd, runner.file), code);
     const [program = '', ...options] = runner.command;
