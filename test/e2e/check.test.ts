@@ -134,6 +134,33 @@ describe('POST /v1/check', () => {
     expect((await stack.decisions(trace_id)).map(({ decided_by }) => decided_by)).toEqual(['check', 'check']);
   });
 
+  test('each retry under one span_id is a span of its own', async () => {
+    const { policy, check } = scenario();
+    await policy({ action: { type: 'retry' } });
+    const replies = [];
+    while (replies.length < 3) replies.push(await check({ span_id: 'call', state: replies.at(-1)?.state }));
+    expect(new Set(replies.map(({ action }) => action.id)).size).toBe(3);
+  });
+
+  test('an approval does not pass to another output under the same ids', async () => {
+    const { policy, check, request } = scenario();
+    await policy({ action: { type: 'escalate' } });
+    const ids = { trace_id: randomUUID(), span_id: 'call' };
+    await stack.owner.must('POST', `/v1/control/actions/${(await check(ids)).action.id}/approve`);
+    expect((await check(ids)).action.status).toBe('approved');
+    expect(await stack.sender.post('/v1/check', request({ ...ids, output: 'bad and worse' }))).toMatchObject({
+      status: 409,
+      body: { error: 'id_taken' },
+    });
+  });
+
+  test('reads arguments that are still JSON text', async () => {
+    const { policy, check } = scenario();
+    await policy({ boundary: 'operation', trigger: 'operation.arguments.amount > 100' });
+    const operation = { name: 'refund', arguments: '{"amount": 500}' };
+    expect((await check({ output: null, operation })).verdict).toBe('block');
+  });
+
   test('an approved operation is claimed once', async () => {
     const { policy, check } = scenario();
     const trigger = 'operation.arguments.amount > 100 and operation.kind = "action"';
@@ -180,10 +207,13 @@ describe('GET /v1/config', () => {
     const [mine, theirs] = [scenario(), scenario()];
     const { key } = await stack.owner.must('POST', '/v1/apikeys', { name: 'bound', project: mine.name });
     const [{ id }] = [await mine.policy(), await theirs.policy()];
-    const { body, headers } = await stack.as(key).get('/v1/config');
+    const { body, headers } = await until('a gateway that has caught up', async () => {
+      const reply = await stack.as(key).get('/v1/config');
+      return reply.body.is_current && reply;
+    });
     expect(body).toMatchObject({ project: mine.name, policies: [{ id }], kill_switches: [] });
     const poll = () => stack.as(key).get('/v1/config', { 'if-none-match': headers.get('etag') });
-    expect((await poll()).status).toBe(304);
+    await expect.poll(poll).toMatchObject({ status: 304 });
     await stack.owner.must('POST', '/v1/control/killswitch/enable', {
       reason: 'test',
       scope: { project: mine.name },
@@ -202,10 +232,11 @@ describe('GET /v1/config', () => {
         text += (await reader.read()).value;
         return text.includes(words);
       });
-    await hears('event: config');
+    await hears('"is_current":true');
+    text = '';
     const { id } = await scenario().policy();
     await hears(id);
-    expect(text.match(/^event: config$/gm)).toHaveLength(2);
+    expect(text.match(/^event: config$/gm)).toHaveLength(1);
     await reader.cancel();
   });
 });

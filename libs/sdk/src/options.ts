@@ -11,7 +11,24 @@ export function checkChoice(name: string, value: unknown, choices: string[]): vo
   );
 }
 
+const optionNames = Object.keys({
+  url: true,
+  apiKey: true,
+  project: true,
+  environment: true,
+  metadata: true,
+  withoutPolicies: true,
+  startupTimeoutMs: true,
+  redact: true,
+  onReport: true,
+  onError: true,
+  maxBufferBytes: true,
+  shadowConcurrency: true,
+} satisfies Record<keyof AndonOptions, true>);
+
 export function checkOptions(options: AndonOptions): void {
+  const unknown = Object.keys(options).find((name) => !optionNames.includes(name));
+  if (unknown) throw new AndonError('invalid_options', `${unknown} is not one of ${optionNames.join(', ')}.`);
   checkChoice('withoutPolicies', options.withoutPolicies, ['allow', 'block']);
   for (const [name, least] of [
     ['startupTimeoutMs', 0],

@@ -17,6 +17,9 @@ export interface Patience {
   background?: boolean;
 }
 
+/** Node takes anything longer, Infinity included, for 1 ms. */
+const maxTimerMs = 2 ** 31 - 1;
+
 /** Resolves when the work settles or the time is up, whichever is first. */
 export function atMost(
   ms: number,
@@ -25,7 +28,7 @@ export function atMost(
 ): Promise<void> {
   let timer: NodeJS.Timeout;
   const over = new Promise<void>((resolve) => {
-    timer = setTimeout(resolve, ms);
+    timer = setTimeout(resolve, Math.min(ms, maxTimerMs));
     if (background) timer.unref();
     work.then(
       () => resolve(),

@@ -1,5 +1,7 @@
 import { coreOf } from '../andon.js';
 import type { Andon } from '../api.js';
+import type { Core } from '../core.js';
+import { snapshotOf } from '../json.js';
 import { AgentError } from './errors.js';
 import type { Approval } from './interrupts/approval.js';
 import { localDesk } from './interrupts/local-desk.js';
@@ -53,6 +55,12 @@ function checkOptions(options: AgentOptions): void {
     throw invalid('`snapshotSecret` is given but empty');
 }
 
+/** What the client and `andon.scope` say goes into the turn, so that the same policies apply wherever it is resumed. */
+function inScope(core: Core, request: TurnOptions): TurnOptions {
+  const { traceId, sessionId, metadata } = core.optionsFor({}, { ...request, context: undefined });
+  return { ...request, traceId, sessionId, metadata: metadata && snapshotOf(metadata) };
+}
+
 /** Compiles the spec into a plan. Throws an `AgentError` where it does not pass preflight. */
 export function createAgent<Value = undefined>(spec: AgentSpec<Value>, options: AgentOptions): Agent<Value> {
   const plan = compilePlan(spec as AgentSpec);
@@ -74,9 +82,7 @@ export function createAgent<Value = undefined>(spec: AgentSpec<Value>, options: 
 
   const agent: Agent = {
     async run(input, { signal, ...request } = {}) {
-      // Inside `andon.scope`, the turn joins that trace and session.
-      const { traceId, sessionId } = core?.optionsFor({}, { ...request, context: undefined }) ?? request;
-      const turn = newTurn(crypto.randomUUID(), input, { ...request, traceId, sessionId });
+      const turn = newTurn(crypto.randomUUID(), input, core ? inScope(core, request) : request);
       return inStretch(runtime, { turn, spentMs: 0, signal }, (run) => advance(run, turn));
     },
     resume: (snapshot, approval, { signal } = {}) => resumeTurn(runtime, snapshot, approval, signal),

@@ -3,7 +3,7 @@ export { AgentError, type AgentErrorCode, type AgentErrorDetails } from './error
 export { type Approval, approve, deny } from './interrupts/approval.js';
 export type { PendingReview, Snapshot } from './interrupts/snapshot.js';
 export { anthropicModel } from './models/anthropic.js';
-export type { Message, Model, ModelReply, ModelRequest } from './models/model.js';
+export type { Message, Model, ModelAnswer, ModelRequest } from './models/model.js';
 export { openaiChatModel } from './models/openai.js';
 export { openaiResponsesModel } from './models/openai-responses.js';
 export { vercelModel } from './models/vercel.js';

@@ -60,6 +60,7 @@ export class ConfigFeed {
         if (event !== 'config') return;
         this.listener.onConfig(JSON.parse(data));
         this.isStreaming = this.isReachable = true;
+        this.etag = undefined;
       },
     });
     const call = { path: '/v1/config/stream', headers: { accept: 'text/event-stream' }, idleMs: silenceMs };
@@ -84,7 +85,8 @@ export class ConfigFeed {
         { path: '/v1/config', headers, idleMs: silenceMs, ...this.patience },
         async (response) => {
           const body = await text(response);
-          if (response.statusCode === 304) return;
+          // A stream that has opened meanwhile may have brought something newer.
+          if (response.statusCode === 304 || this.isStreaming) return;
           this.listener.onConfig(JSON.parse(body));
           this.etag = response.headers.etag;
         },

@@ -69,6 +69,7 @@ test.each([
   [{ apiKey: ' ' }, 'set ANDON_API_KEY'],
   [{ url: 'ftp://127.0.0.1' }, 'must start with http'],
   [{ withoutPolicies: 'deny' }, 'withoutPolicies must be allow or block, but is deny'],
+  [{ redactor: String }, 'redactor is not one of'],
   [{ shadowConcurrency: 0 }, 'shadowConcurrency must be a whole number'],
 ])('bad options are named (%#)', async (options, message) => {
   const gateway = await faultyGateway();
@@ -118,6 +119,18 @@ describe('policies', () => {
       configOf({ config_seq: 4, policies: [], killswitch_seq: 2, kill_switches: [{ project: 'p' }] }),
     );
     await expect.poll(() => andon.status()).toMatchObject({ policies: 1, killSwitches: [{ project: 'p' }] });
+  });
+
+  test.each([
+    ['pushed', { '/v1/config': silent }],
+    ['polled', { '/v1/config/stream': down }],
+  ])('a restored server’s lower numbers are taken when %s', async (how, faults) => {
+    const gateway = await faultyGateway(faults, configOf({ config_seq: 9, killswitch_seq: 9 }));
+    const { andon } = gateway.connect();
+    await andon.ready({ timeoutMs: Number.POSITIVE_INFINITY });
+    gateway.config = configOf({ is_current: true, policies: [], kill_switches: [{}] });
+    if (how === 'pushed') gateway.push(gateway.config);
+    await expect.poll(() => andon.status()).toMatchObject({ policies: 0, killSwitches: [{}] });
   });
 
   test.each([

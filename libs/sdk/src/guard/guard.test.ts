@@ -33,6 +33,32 @@ describe('guard', () => {
     expect(blocked).not.toHaveProperty('value');
   });
 
+  test('data that has a `text` among its fields is judged whole', async () => {
+    const andon = andonWith([policy(block)]);
+    expect((await andon.guard(request, () => ({ title: 'bad', text: 'Fine.' }))).text).toBe('Blocked.');
+    const value = { title: 'Good', text: 'Fine.' };
+    expect(await andon.guard(request, () => value)).toMatchObject({ text: 'Fine.', value });
+  });
+
+  test.each([
+    ['a stream', () => new Response('bad').body],
+    ['a response', () => new Response('bad')],
+    ['bytes', () => Buffer.from('bad')],
+    ['a map', () => new Map([['answer', 'bad']])],
+  ])('refuses %s, whose text it cannot see', (_what, model) =>
+    expect(andonWith([policy(block)]).guard(request, model)).rejects.toMatchObject({ code: 'unsupported' }),
+  );
+
+  test('reads a tool call’s arguments that are still JSON text', async () => {
+    const trigger = 'operation.arguments.amount > 100';
+    const andon = andonWith([policy(block, { boundary: 'operation', trigger })]);
+    const toolCalls = [{ name: 'refund', arguments: '{"amount": 500}' }];
+    expect(await andon.guard(request, () => ({ toolCalls }))).toMatchObject({
+      text: 'Blocked.',
+      toolCalls: [],
+    });
+  });
+
   test('reports what fired, and what the trigger read', async () => {
     const andon = andonWith([policy(retry, { trigger: 'eval_score.toxicity > 0.7' })]);
     const result = await andon.guard(

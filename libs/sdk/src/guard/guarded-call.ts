@@ -6,7 +6,7 @@ import type { Boundary } from '@andon/schemas/vocabulary';
 import type { CallOptions, Report, ToolCall } from '../calls.js';
 import type { Core } from '../core.js';
 import { AndonError, messageOf } from '../errors.js';
-import { toJson } from '../json.js';
+import { toText } from '../json.js';
 import { checkChoice } from '../options.js';
 import { callSafely } from '../reporting.js';
 import type { TraceEnd } from '../traces/parts.js';
@@ -128,7 +128,8 @@ export class GuardedCall {
 
   private async passesToolCall({ id, model, context }: Span, toolCall: ToolCall): Promise<ReviewEdit | null> {
     const { trace, call } = this;
-    const input = toJson(toolCall.arguments);
+    // Arguments that are JSON text still are parsed by the engine.
+    const input = toText(toolCall.arguments);
     const span = trace.startSpan({
       type: 'tool',
       name: toolCall.name,

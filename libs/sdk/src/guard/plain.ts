@@ -1,25 +1,57 @@
 import type { Andon } from '../api.js';
 import type { Guarded, GuardRequest, ModelFunction, ModelReply } from '../calls.js';
 import type { Core } from '../core.js';
-import { isObject, toText } from '../json.js';
+import { AndonError } from '../errors.js';
+import { isObject, type JsonObject, toText } from '../json.js';
 import type { Format, Reply, StreamFormat } from './format.js';
 import type { Call } from './guarded-call.js';
 import { inputText } from './prompt.js';
 import { guardStreamed } from './streamed.js';
 import { guardWhole } from './whole.js';
 
-function read(value: unknown): Reply {
-  const isReply = isObject(value) && (typeof value.text === 'string' || Array.isArray(value.toolCalls));
-  if (!isReply) return { text: toText(value ?? ''), toolCalls: [] };
+const replyKeys = new Set(['text', 'toolCalls', 'promptTokens', 'completionTokens', 'cost', 'scores']);
+
+const isReply = (value: unknown): value is JsonObject =>
+  isObject(value) && (typeof value.text === 'string' || Array.isArray(value.toolCalls));
+
+function replyOf(value: unknown): Reply {
+  if (!isReply(value)) return { text: toText(value ?? ''), toolCalls: [] };
   const { text, toolCalls, promptTokens, completionTokens, cost, scores } = value as Partial<ModelReply>;
-  return { text: text ?? '', toolCalls: toolCalls ?? [], promptTokens, completionTokens, cost, scores };
+  return {
+    text: toText(text ?? ''),
+    toolCalls: toolCalls ?? [],
+    promptTokens,
+    completionTokens,
+    cost,
+    scores,
+  };
+}
+
+/** JSON shows nothing of what these hold. */
+const isOpaque = (value: unknown): boolean =>
+  isObject(value) &&
+  !Array.isArray(value) &&
+  (Symbol.asyncIterator in value || Symbol.iterator in value || typeof value.arrayBuffer === 'function');
+
+/** Data such as `{ title, text }` reaches the application whole, so it is judged whole. */
+const saysMoreThanText = (value: JsonObject): boolean =>
+  Object.getPrototypeOf(value) === Object.prototype && Object.keys(value).some((key) => !replyKeys.has(key));
+
+function read(value: unknown): Reply {
+  if (isOpaque(value)) {
+    const message =
+      'The model function gave a stream, a response, bytes or a collection, which cannot be judged. Return text or JSON, or use andon.guardStream.';
+    throw new AndonError('unsupported', message);
+  }
+  const reply = replyOf(value);
+  return isReply(value) && saysMoreThanText(value) ? { ...reply, text: toText(value) } : reply;
 }
 
 const anyValue: Format<unknown> = {
   read,
   withheld: (_value, text) => text,
   edited(value, edits) {
-    const { text, toolCalls } = read(value);
+    const { text, toolCalls } = replyOf(value);
     return {
       text: edits.text ?? text,
       toolCalls: toolCalls.map((call, position) =>
@@ -48,7 +80,7 @@ export async function guard<Value>(
   model: ModelFunction<Value>,
 ): Promise<Guarded<Value>> {
   const { outcome, body } = await guardWhole(core, callOf(core, request), anyValue, model);
-  const { text, toolCalls } = read(body);
+  const { text, toolCalls } = replyOf(body);
   return { ...outcome.report, text, toolCalls, ...(outcome.kind === 'released' && { value: body as Value }) };
 }
 

@@ -5,7 +5,8 @@ import type { SdkConfig } from '@andon/schemas/sdk-config';
 import { AndonError } from '../errors.js';
 
 interface Compiled {
-  configSeq: number;
+  /** What it was compiled from, so that a change of the kill-switch alone compiles nothing. */
+  source: string;
   project: string | null;
   count: number;
   all: PolicySet;
@@ -20,13 +21,16 @@ interface Compiled {
 
 /** A configuration, ready to decide with. Never changed: an update makes a new one. */
 export interface Rules extends Compiled {
+  configSeq: number;
   killSwitchSeq: number;
   killSwitches: readonly KillSwitchScope[];
 }
 
-function compile({ config_seq, project, policies, evaluators }: SdkConfig): Compiled {
+function compile({ project, policies, evaluators }: SdkConfig, known: Compiled | null): Compiled {
+  const source = JSON.stringify([project, policies, evaluators]);
+  if (known?.source === source) return known;
   return {
-    configSeq: config_seq,
+    source,
     project,
     count: policies.length,
     all: compilePolicies(policies),
@@ -41,13 +45,17 @@ const isConfig = (config: SdkConfig | null): boolean =>
   [config?.policies, config?.kill_switches, config?.evaluators].every(Array.isArray) &&
   [config?.config_seq, config?.killswitch_seq].every(Number.isInteger);
 
-/** Takes each half only if it is newer, since one gateway may be behind another. */
+/** From a gateway that may be behind another, takes each half only if it is newer. */
 export function updated(rules: Rules | null, config: SdkConfig): Rules {
   if (!isConfig(config)) throw new AndonError('unexpected_reply', 'The reply is not an Andon configuration.');
-  const compiled = rules && rules.configSeq >= config.config_seq ? rules : compile(config);
+  const known = config.is_current ? null : rules;
+  const policies =
+    known && known.configSeq >= config.config_seq
+      ? known
+      : { ...compile(config, rules), configSeq: config.config_seq };
   const { killSwitchSeq, killSwitches } =
-    rules && rules.killSwitchSeq >= config.killswitch_seq
-      ? rules
+    known && known.killSwitchSeq >= config.killswitch_seq
+      ? known
       : { killSwitchSeq: config.killswitch_seq, killSwitches: config.kill_switches };
-  return { ...compiled, killSwitchSeq, killSwitches };
+  return { ...policies, killSwitchSeq, killSwitches };
 }

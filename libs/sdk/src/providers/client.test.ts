@@ -85,6 +85,16 @@ describe('no form of call gets past the guard', () => {
     expect(reply.choices).toMatchObject([{ message: { content: 'Blocked.' } }]);
   });
 
+  test('a reviewer’s edit replaces a computer call’s batch of actions', async () => {
+    const call = { type: 'computer_call', call_id: 'c', actions: [{ type: 'click' }] };
+    const actions = [{ type: 'screenshot' }];
+    const review = { ...block, boundary: 'operation', trigger: 'attempt >= 0', action: { type: 'escalate' } };
+    const { clients } = setUp([review], [{ body: { id: 'r', output: [call] } }], {
+      reviewer: () => ({ arguments: actions }),
+    });
+    expect((await clients.openai.responses.create({ model, input })).output).toEqual([{ ...call, actions }]);
+  });
+
   test('a background response is refused', async () => {
     const { clients } = setUp([block], ['a bad answer']);
     await expect(clients.openai.responses.create({ model, input, background: true })).rejects.toMatchObject({
@@ -146,6 +156,22 @@ describe('a wrapped client', () => {
     }
     await expect.poll(() => provider.requests).toMatchObject([{ aborted: true }]);
     await expect.poll(() => andon.traces()).toMatchObject([{ spans: [{ output: 'first ' }] }]);
+  });
+
+  test('streams from a server that sends null for choices or a delta', async () => {
+    const chunks = [
+      { id: 'c', choices: [{ index: 0, delta: { content: 'Fine.' } }] },
+      { id: 'c', choices: [{ index: 0, delta: null, finish_reason: 'stop' }] },
+      { id: 'c', choices: null, usage: { prompt_tokens: 1 } },
+    ];
+    const fetch = async () =>
+      new Response(chunks.map((chunk) => `data: ${JSON.stringify(chunk)}\n\n`).join(''));
+    const { andon } = setUp([{ ...block, boundary: 'operation' }], []);
+    const openai = andon.wrapOpenAI(plain.withOptions({ fetch }));
+    const seen = [];
+    for await (const chunk of await openai.chat.completions.create({ model, messages, stream: true }))
+      seen.push(chunk);
+    expect(seen).toEqual(chunks);
   });
 
   test('gives a shadow call the messages as they were', async () => {

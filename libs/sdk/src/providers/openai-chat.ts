@@ -16,7 +16,10 @@ type Choice = { index: number; message: Message; finish_reason: string | null; l
 type Usage = { prompt_tokens?: number; completion_tokens?: number; total_tokens?: number };
 type Head = { id?: string; created?: number; model?: unknown; usage?: Usage | null };
 type Completion = Head & { object?: string; choices?: Choice[] };
-type Chunk = Head & { choices?: { index: number; delta?: Message; finish_reason?: string | null }[] };
+/** Servers that imitate OpenAI send null where it leaves a field out. */
+type Chunk = Head & {
+  choices?: { index: number; delta?: Message | null; finish_reason?: string | null }[] | null;
+};
 
 const calleesOf = ({ tool_calls, function_call }: Message) => [
   ...(tool_calls ?? []).map((call) => ({ id: call.id, callee: call.function ?? call.custom ?? {} })),
@@ -101,9 +104,9 @@ export function chatFormat(request: JsonObject): StreamFormat<Completion, Chunk>
 
     assemble(sent, rest) {
       const choices: Choice[] = [];
-      for (const { index = 0, delta = {}, finish_reason } of rest.flatMap((chunk) => chunk.choices ?? [])) {
+      for (const { index = 0, delta, finish_reason } of rest.flatMap((chunk) => chunk.choices ?? [])) {
         choices[index] ??= { index, message: {}, finish_reason: null };
-        append(choices[index].message, delta);
+        append(choices[index].message, delta ?? {});
         choices[index].finish_reason = finish_reason ?? choices[index].finish_reason;
       }
       for (const { message } of choices.filter(Boolean))
@@ -118,7 +121,7 @@ export function chatFormat(request: JsonObject): StreamFormat<Completion, Chunk>
       };
     },
 
-    revealsToolCall: ({ choices = [] }) => choices.some(({ delta = {} }) => calleesOf(delta).length > 0),
+    revealsToolCall: ({ choices }) => (choices ?? []).some(({ delta }) => calleesOf(delta ?? {}).length > 0),
 
     emit({ id, created, model, choices = [], usage }, sent) {
       const head = { id, object: 'chat.completion.chunk', created, model };

@@ -21,7 +21,8 @@ const argumentFields: Record<string, string> = {
   apply_patch_call: 'operation',
 };
 
-const fieldOf = (item: Item | undefined) => argumentFields[item?.type ?? ''];
+const fieldOf = (item: Item | undefined) =>
+  item?.type === 'computer_call' && item.actions ? 'actions' : argumentFields[item?.type ?? ''];
 const isCall = (item: Item | undefined) => fieldOf(item) !== undefined;
 const isText = (item: Item) => item.type === 'message';
 const textPart = (text: string) => ({ type: 'output_text', text, annotations: [], logprobs: [] });
@@ -36,9 +37,7 @@ const messageOf = (part: Part): Item => ({
 
 function argumentsOf(item: Item): unknown {
   const field = fieldOf(item) as string;
-  return field === 'arguments'
-    ? parseLeniently(String(item.arguments || '{}'))
-    : (item[field] ?? item.actions);
+  return field === 'arguments' ? parseLeniently(String(item.arguments || '{}')) : item[field];
 }
 
 function withArguments(item: Item, given: unknown): Item {

@@ -1,13 +1,13 @@
-import type { ModelReply, ModelRequest } from '../agent/models/model.js';
+import type { ModelAnswer, ModelRequest } from '../agent/models/model.js';
 import type { Execution, Operation } from '../agent/spec/operation.js';
 
-type Given = string | ModelReply | Error;
+type Given = string | ModelAnswer | Error;
 
 /** Text, a reply with calls, an error to throw, or a function that gives one of these. */
 export type FakeStep = Given | ((request: ModelRequest) => Given | Promise<Given>);
 
 export interface FakeModel {
-  (request: ModelRequest): Promise<string | ModelReply>;
+  (request: ModelRequest): Promise<string | ModelAnswer>;
   modelName: string;
   /** Every request so far. */
   requests: ModelRequest[];
@@ -35,7 +35,7 @@ export function fakeModel(...steps: FakeStep[]): FakeModel {
 }
 
 /** A step in which the fake model asks for one operation. */
-export const callTo = (name: string, args: unknown = {}): ModelReply => ({
+export const callTo = (name: string, args: unknown = {}): ModelAnswer => ({
   calls: [{ name, arguments: args }],
 });
 

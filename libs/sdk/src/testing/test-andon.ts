@@ -54,6 +54,7 @@ export function createTestAndon({
   let config: SdkConfig = {
     workspace_id: 'test',
     project: null,
+    is_current: true,
     config_seq: 0,
     killswitch_seq: 0,
     policies: localPolicies(policies, names),
@@ -63,8 +64,7 @@ export function createTestAndon({
   };
 
   function change(fields: Partial<SdkConfig>): void {
-    const seq = config.config_seq + 1;
-    config = { ...config, ...fields, config_seq: seq, killswitch_seq: seq };
+    config = { ...config, ...fields };
     listener.onConfig(config);
   }
 

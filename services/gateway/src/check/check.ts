@@ -47,7 +47,10 @@ export function createChecker(
   function openReview(caller: Caller, subject: Subject, action: Action, input: string | null) {
     const { output, operation } = subject;
     const origin = { ...subject, workspace_id: caller.workspaceId, decided_by: 'check' } as const;
-    const digest = operation && sha256(JSON.stringify([operation.name, operation.arguments]));
+    // It also keeps an approval from passing to other text that is checked under the same ids.
+    const digest = sha256(
+      JSON.stringify(operation ? [operation.name, operation.arguments] : [input, output]),
+    );
     return askHitl(gateway, caller, {
       type: 'Open',
       request: { ...reviewRequestOf(origin, action), digest },
@@ -107,7 +110,7 @@ export function createChecker(
         : undefined,
       scores: presentScores(subject, scores),
       evaluations: presentEvaluations(decision, state.trace_id, spanId),
-      state: signer.write(workspaceId, stateAfter(state, spanId, decision)),
+      state: signer.write(workspaceId, stateAfter(state, request.span_id || spanId, decision)),
     };
   };
 }

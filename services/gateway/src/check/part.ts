@@ -50,7 +50,8 @@ function spanOf(request: CheckRequest, { state, spanId, nowMs }: Occasion): Span
     ...span,
     name,
     type: 'tool',
-    input: JSON.stringify(values),
+    // OpenAI gives arguments as JSON text, which the engine parses.
+    input: typeof values === 'string' ? values : JSON.stringify(values),
     metadata: { [operationMetadataKey]: traits },
   };
 }

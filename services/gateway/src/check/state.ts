@@ -6,7 +6,7 @@ export interface CheckState {
   trace_id: string;
   /** How many checks came before. */
   step: number;
-  /** What the last verdict asked for, and so the type of the next model span. */
+  /** What the last verdict asked for, and so the type of the next model span. `of` is the caller's id for the call. */
   repeat?: { type: 'retry' | 'fallback'; of: string; model?: string };
   depth: Depth;
 }

@@ -12,6 +12,7 @@ import { briefly } from '../http/freshness.js';
 const configBody = z.object({
   workspace_id: z.string(),
   project: z.string().nullable(),
+  is_current: z.boolean().describe('False if the gateway could not make sure that it has every change.'),
   config_seq: z.int(),
   killswitch_seq: z.int(),
   policies: z.array(z.custom<SdkConfig['policies'][number]>().meta({ type: 'object' })),
@@ -22,12 +23,13 @@ const configBody = z.object({
 });
 
 /** A key that is bound to a project learns nothing of other projects. */
-function configFor({ workspaceId, project }: Caller, config: WorkspaceConfig): SdkConfig {
+function configFor({ workspaceId, project }: Caller, config: WorkspaceConfig, isCurrent: boolean): SdkConfig {
   const concerns = (scope: { project?: string }) =>
     project === null || scope.project === undefined || scope.project === project;
   return {
     workspace_id: workspaceId,
     project,
+    is_current: isCurrent,
     config_seq: config.documents.seq,
     killswitch_seq: config.killSwitchSeq,
     policies: config.policies.filter(({ scope }) => concerns(scope)),
@@ -35,8 +37,6 @@ function configFor({ workspaceId, project }: Caller, config: WorkspaceConfig): S
     evaluators: [...config.evaluators.values()].map(sharedEvaluator),
   };
 }
-
-const versionOf = (config: WorkspaceConfig) => `${config.documents.seq}-${config.killSwitchSeq}`;
 
 const described = { config: { access: access.senders } };
 const tags = ['Inline decisions'];
@@ -55,8 +55,13 @@ export const configRoutes: Routes = (app, gateway) => {
       },
     },
     async ({ caller, headers }, reply) => {
-      await briefly(workspaces.catchUp());
-      const config = configFor(caller, workspaces.get(caller.workspaceId));
+      let isCurrent = false;
+      await briefly(
+        workspaces.catchUp().then(() => {
+          isCurrent = true;
+        }),
+      );
+      const config = configFor(caller, workspaces.get(caller.workspaceId), isCurrent);
       const etag = `"${sha256(JSON.stringify(config)).slice(0, 32)}"`;
       reply.header('etag', etag).header('cache-control', 'private, no-cache');
       // A proxy that compresses the reply hands its tag on as a weak one.
@@ -75,15 +80,22 @@ export const configRoutes: Routes = (app, gateway) => {
     },
     async (request, reply) => {
       const { caller } = request;
-      await briefly(workspaces.catchUp());
       const events = openEventStream(request, reply, gateway);
+      let isCurrent = false;
       let sent = '';
       function push(): void {
         const config = workspaces.get(caller.workspaceId);
-        if (versionOf(config) === sent) return;
-        sent = versionOf(config);
-        void events.send('config', configFor(caller, config));
+        const version = `${config.documents.seq}-${config.killSwitchSeq}-${isCurrent}`;
+        if (version === sent) return;
+        sent = version;
+        void events.send('config', configFor(caller, config, isCurrent));
       }
+      await briefly(
+        workspaces.catchUp().then(() => {
+          isCurrent = true;
+          push();
+        }),
+      );
       push();
       events.onEnd(workspaces.changes.subscribe(push));
     },

@@ -69,10 +69,10 @@ describe.each([
     { instructions: 'Be brief.', input: items, tools: responseTools },
   ],
   ['Anthropic', anthropicModel(anthropic, settings), messages],
-  ['Vercel AI, chat', vercelModel(vercel.chat('main'), { temperature: 0, resolveModel: vercel.chat }), chat],
+  ['Vercel AI, chat', vercelModel(vercel.chat('main'), { temperature: 0, fallbackModel: vercel.chat }), chat],
   [
     'Vercel AI, responses',
-    vercelModel(vercel('main'), { temperature: 0, resolveModel: vercel }),
+    vercelModel(vercel('main'), { temperature: 0, fallbackModel: vercel }),
     { input: [{ content: 'Be brief.' }, ...items], tools: responseTools },
   ],
 ])('%s', (_, model, lastRequest) => {

@@ -42,7 +42,7 @@ export interface ModelRequest {
   signal: AbortSignal;
 }
 
-export interface ModelReply {
+export interface ModelAnswer {
   text?: string | null;
   calls?: (Omit<OperationCall, 'id' | 'arguments'> & Partial<OperationCall>)[];
   usage?: { promptTokens?: number; completionTokens?: number };
@@ -50,7 +50,7 @@ export interface ModelReply {
 }
 
 export interface Model {
-  (request: ModelRequest): string | ModelReply | Promise<string | ModelReply>;
+  (request: ModelRequest): string | ModelAnswer | Promise<string | ModelAnswer>;
   /** For traces, and for policies that are scoped to a model. */
   modelName?: string;
 }

@@ -52,18 +52,18 @@ function promptMessage(message: Message): JsonObject {
 
 export interface VercelSettings extends JsonObject {
   /** Gives the model that a fallback policy names. A provider, such as `openai`, is such a function. */
-  resolveModel?: (name: string) => LanguageModel;
+  fallbackModel?: (name: string) => LanguageModel;
 }
 
 /** A language model of the Vercel AI SDK. Other settings, such as `temperature`, go to each call. */
 export function vercelModel(
   languageModel: LanguageModel,
-  { resolveModel, ...settings }: VercelSettings = {},
+  { fallbackModel, ...settings }: VercelSettings = {},
 ): Model {
   async function call({ instructions, messages, operations, model, signal }: ModelRequest) {
     const chosen =
-      model === undefined || model === languageModel.modelId ? languageModel : resolveModel?.(model);
-    if (!chosen) throw new Error(`To fall back to ${model}, vercelModel needs the resolveModel setting.`);
+      model === undefined || model === languageModel.modelId ? languageModel : fallbackModel?.(model);
+    if (!chosen) throw new Error(`To fall back to ${model}, vercelModel needs the fallbackModel setting.`);
     const options = {
       ...settings,
       prompt: [

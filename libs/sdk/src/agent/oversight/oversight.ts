@@ -1,7 +1,7 @@
 import type { Action } from '@andon/schemas/decisions';
 import type { Boundary } from '@andon/schemas/vocabulary';
 import type { JsonObject } from '../json.js';
-import type { AssistantMessage, ModelReply } from '../models/model.js';
+import type { AssistantMessage, ModelAnswer } from '../models/model.js';
 import type { ProposedOperation, Turn } from '../turn/state.js';
 
 export interface StepStart {
@@ -22,7 +22,7 @@ export interface Step {
 
 export interface Answer {
   reply: AssistantMessage;
-  usage: ModelReply['usage'];
+  usage: ModelAnswer['usage'];
 }
 
 /** The last attempt at a model call, after any retries and fallbacks. `action` is a block or an escalation. */

@@ -1,6 +1,8 @@
+import { subjectOf } from '@andon/engine';
 import { expect, test } from 'vitest';
 import { failureOf, refundAgent, refundCall } from '../../../test/agents.js';
 import { createTestAndon } from '../../testing/index.js';
+import { newHead } from '../../traces/parts.js';
 import { block, requireApproval } from '../index.js';
 
 const pass = { name: 'pass', check: () => 'cont' };
@@ -184,4 +186,30 @@ test('the redaction hook covers reviews and recorded results', async () => {
   const result = async () => (await agent.resume(snapshot)).messages.at(-2).result;
   expect([await result(), await result()]).toEqual(['A-1', '[order]']);
   expect(refund.calls).toMatchObject([{ arguments: { order_id: 'A-1' } }]);
+});
+
+test('a policy that is scoped by the metadata of `andon.scope` still applies after a resumption', async () => {
+  const scope = { metadata: { tier: 'free' } };
+  const { andon, agent, hibernate, refund } = connected(
+    [policy('operation', triggers.operation, 'block', { scope })],
+    { controls: { inputs: [requireApproval()], operations: [pass] } },
+  );
+  const { snapshot, id } = await andon.scope(scope, hibernate);
+  andon.decideReview(id, 'approve');
+  expect(await failureOf(agent.resume(snapshot))).toMatchObject({ code: 'blocked' });
+  expect(refund.calls).toEqual([]);
+});
+
+test('a tool span shows a backtest the operation that the policies saw', async () => {
+  const { andon, agent } = connected([], { refund: { metadata: { risk: 'high' } } });
+  await agent.run('Refund A-1');
+  const [{ spans }] = await andon.traces();
+  const span = spans.find(({ name }) => name === 'refund_order');
+  expect(subjectOf(newHead({}), span, 'operation').operation).toEqual({
+    ...refundCall(),
+    kind: 'action',
+    source: 'local',
+    idempotency: 'unsafe_once',
+    metadata: { risk: 'high' },
+  });
 });

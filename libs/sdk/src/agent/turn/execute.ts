@@ -1,3 +1,4 @@
+import { operationMetadataKey } from '@andon/engine';
 import { messageOf } from '../../errors.js';
 import { asJson, hashOf } from '../json.js';
 import { type Outcome, outcomeText } from '../models/model.js';
@@ -34,8 +35,8 @@ export const idempotencyKeyOf = (
 ): string => hashOf([turn.id, turn.model_calls, index, name, args]).slice(0, 40);
 
 export function startOperationStep(run: Run, proposed: ProposedOperation, key: string, id?: string): Step {
-  const { name, arguments: args, kind, source, idempotency } = proposed;
-  const metadata = { operation: { kind, source, idempotency, idempotency_key: key } };
+  const { name, arguments: args, ...traits } = proposed;
+  const metadata = { [operationMetadataKey]: { ...traits, idempotency_key: key } };
   return run.oversight.step({ id, type: 'tool', name, input: JSON.stringify(args), metadata });
 }
 
