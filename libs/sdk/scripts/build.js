@@ -7,12 +7,11 @@ import { build, transform } from 'esbuild';
 
 const sdk = fileURLToPath(new URL('..', import.meta.url));
 const root = join(sdk, '../..');
-const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 
 const entries = { index: 'src/index.ts', agent: 'src/agent/index.ts', testing: 'src/testing/index.ts' };
 
 /** Installed beside the package. Everything else is bundled: the workspaces, and what has no CommonJS build. */
-const dependencies = ['ajv', 'eventsource-parser', 'fastest-levenshtein', 're2js', 'yaml', 'zod'];
+const { dependencies } = JSON.parse(readFileSync(join(sdk, 'package.json'), 'utf8'));
 
 async function bundle(dist, extension) {
   const { outputFiles } = await build({
@@ -25,7 +24,7 @@ async function bundle(dist, extension) {
     format: 'esm',
     platform: 'node',
     target: 'node20',
-    external: dependencies,
+    external: Object.keys(dependencies),
     write: false,
     logLevel: 'warning',
   });
@@ -39,8 +38,7 @@ async function bundle(dist, extension) {
 
 /** TypeScript 7 writes the declarations, and API Extractor, which brings its own compiler, joins them. */
 function declare(dist) {
-  mkdirSync(join(sdk, 'dist'), { recursive: true });
-  const outDir = mkdtempSync(join(sdk, 'dist', 'declarations-'));
+  const outDir = mkdtempSync(join(dist, 'declarations-'));
   try {
     const project = join(outDir, 'tsconfig.json');
     const compilerOptions = {
@@ -50,7 +48,6 @@ function declare(dist) {
       noCheck: true,
       // It gives inferred types such as AbortSignal a global name.
       lib: ['es2024', 'dom'],
-
       rootDir: root,
       outDir,
     };
@@ -96,33 +93,9 @@ function declare(dist) {
   }
 }
 
-function publishedManifest() {
-  const { scripts, ...manifest } = readJson(join(sdk, 'package.json'));
-  const versions = readJson(join(root, 'package.json'));
-  const exported = (name) => ({
-    import: { types: `./dist/${name}.d.ts`, default: `./dist/${name}.js` },
-    require: { types: `./dist/${name}.d.cts`, default: `./dist/${name}.cjs` },
-  });
-  return {
-    ...manifest,
-    main: './dist/index.cjs',
-    types: './dist/index.d.cts',
-    // For `moduleResolution: node10`, which does not read `exports`.
-    typesVersions: { '*': { agent: ['./dist/agent.d.cts'], testing: ['./dist/testing.d.cts'] } },
-    exports: { '.': exported('index'), './agent': exported('agent'), './testing': exported('testing') },
-    dependencies: Object.fromEntries(
-      dependencies.map((name) => [name, versions.dependencies[name] ?? versions.devDependencies[name]]),
-    ),
-  };
-}
-
-/** Writes `dist` into `folder`, and gives the manifest that goes with it. */
-export async function buildPackage(folder) {
-  const dist = join(folder, 'dist');
-  rmSync(dist, { recursive: true, force: true });
-  mkdirSync(dist, { recursive: true });
-  await bundle(dist, '.js');
-  await bundle(dist, '.cjs');
-  declare(dist);
-  return publishedManifest();
-}
+const dist = join(sdk, 'dist');
+rmSync(dist, { recursive: true, force: true });
+mkdirSync(dist);
+await bundle(dist, '.js');
+await bundle(dist, '.cjs');
+declare(dist);
