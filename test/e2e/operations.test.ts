@@ -7,6 +7,7 @@ import { launch, serviceNames } from '@andon/cli/services';
 import { topics } from '@andon/schemas/topics';
 import { clientOf } from '@andon/test/client';
 import { testInfrastructure } from '@andon/test/infrastructure';
+import { withAdmin } from '@andon/test/kafka-admin';
 import { namesIn, tableOf } from '@andon/test/manual';
 import { spawnService } from '@andon/test/processes';
 import { newProject } from '@andon/test/scenario';
@@ -66,6 +67,38 @@ test.each(serviceNames.filter((name) => name !== 'projector'))(
     expect((await probe(service, '/metrics')).body).toContain(`andon_ready{component="${name}"} 0`);
   },
 );
+
+test('after partitions are added as the manual says, new work is decided and old reviews can only be read', async () => {
+  const stack = await startStack();
+  onTestFinished(stack.stop);
+  const { owner } = stack;
+  const project = newProject(stack);
+  await project.policy({ action: { type: 'escalate' } });
+  const reviewOf = async (id) =>
+    `/v1/control/actions/${(await project.firstAction(await project.send({}, { id }))).id}`;
+  const old = await Promise.all(Array.from({ length: 12 }, (_, index) => reviewOf(`old-${index}`)));
+  await stack.settle();
+  await Promise.all(serviceNames.map(stack.halt));
+
+  const topicPartitions = Object.values(topics)
+    .filter(({ partitions }) => partitions === 'many')
+    .map(({ name }) => ({ topic: `${stack.env.ANDON_TOPIC_PREFIX}.${name}`, count: 5 }));
+  await withAdmin(stack.env, async (admin) => {
+    await admin.createPartitions({ topicPartitions });
+    for (const { topic } of topicPartitions)
+      await expect.poll(() => admin.fetchTopicOffsets(topic)).toHaveLength(5);
+  });
+  await Promise.all(serviceNames.map((name) => stack.start(name)));
+
+  const fresh = await Promise.all(Array.from({ length: 12 }, (_, index) => reviewOf(`new-${index}`)));
+  await stack.settle();
+  const statuses = async (paths, ask) =>
+    unique((await Promise.all(paths.map(ask))).map(({ status }) => status));
+  const approve = (path) => owner.post(`${path}/approve`, {});
+  expect(await statuses(fresh, approve)).toEqual([200]);
+  expect(await statuses(old, (path) => owner.get(path))).toEqual([200]);
+  expect(await statuses(old, approve)).toContain(404);
+}, 240_000);
 
 // These tests share one deployment, and run in order: the last reads the logs of all.
 describe('a process for each service, logging at debug level', () => {

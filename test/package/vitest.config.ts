@@ -1,0 +1,13 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    root: fileURLToPath(new URL('../..', import.meta.url)),
+    include: ['test/package/*.test.ts'],
+    testTimeout: 600_000,
+    hookTimeout: 600_000,
+    // Packing the SDK rewrites its manifest for a moment, which no other pack or copy may see.
+    fileParallelism: false,
+  },
+});
