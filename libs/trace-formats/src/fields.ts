@@ -83,3 +83,6 @@ export const optionalTags = absent(
   if (Array.isArray(tags)) return Object.fromEntries(tags.map((tag) => [asText(tag), '']));
   return Object.fromEntries(Object.entries(tags ?? {}).map(([key, value]) => [key, asText(value)]));
 });
+
+/** Where events are kept in metadata, so that they and a value of the sender's never replace each other. */
+export const eventsKeyIn = (metadata: object): string => ('events' in metadata ? 'andon.events' : 'events');

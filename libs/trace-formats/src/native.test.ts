@@ -97,3 +97,40 @@ test('counts values before parsing them, but not the commas in text', () => {
   expect(() => parseJson(Buffer.from(`[${'{},'.repeat(1_600_000)}{}]`))).toThrow('more than 3000000 values');
   expect(parseJson(Buffer.from(JSON.stringify('",{'.repeat(1_600_000))))).toHaveLength(4_800_000);
 });
+
+test('a digest or a token under a key that may hold media is kept', () => {
+  const metadata = { image: 'f0'.repeat(32), data: `sk-proj-${'Ab3_'.repeat(30)}` };
+  expect(span({ metadata: { ...metadata } }).metadata).toEqual(metadata);
+});
+
+test('events do not give way to metadata of the same name', () => {
+  expect(read({ metadata: { events: 3 }, events: [{ message: 'slow' }] }).part.metadata).toEqual({
+    events: 3,
+    'andon.events': [{ message: 'slow' }],
+  });
+});
+
+test('a span’s metadata says who said what', () => {
+  const messages = [
+    { role: 'user', content: [{ text: 'Hi 😀' }, { text: 'there' }] },
+    { role: 'assistant', content: 'Hello' },
+  ];
+  const { input, metadata } = span({ input: { system: 'Be brief.', messages } });
+  expect(metadata['andon.turns'].map(({ role, start, end }) => [role, input.slice(start, end)])).toEqual([
+    ['system', 'Be brief.'],
+    ['user', 'Hi 😀\n\nthere'],
+    ['assistant', 'Hello'],
+  ]);
+  expect(span({ input: [messages[0]] }).metadata).toEqual({});
+});
+
+test.each([
+  ['input', 'word '.repeat(200_000)],
+  ['context', 'word '.repeat(200_000)],
+  ['metadata', Object.fromEntries(Array.from({ length: 30_000 }, (_, at) => [`k${at}`, at]))],
+])('refuses %s that would be judged again for each of very many spans', (field, value) => {
+  const trace = (length, type) => ({ [field]: value, spans: Array(length).fill({ name: 's', type }) });
+  expect(read(trace(60, 'llm')).part.spans).toHaveLength(60);
+  expect(read(trace(100, 'chain')).part.spans).toHaveLength(100);
+  expect(read(trace(100, 'llm')).issues).toMatchObject([{ field: 'spans' }]);
+});

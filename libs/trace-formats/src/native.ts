@@ -2,9 +2,11 @@ import { createHash } from 'node:crypto';
 import type { FieldIssue } from '@andon/schemas/commands';
 import { fieldIssues, plainMessages } from '@andon/schemas/issues';
 import type { ReceivedPart, Span } from '@andon/schemas/traces';
+import { modelSpanTypes } from '@andon/schemas/vocabulary';
 import { z } from 'zod';
 import {
   anyJson,
+  eventsKeyIn,
   optionalAmount,
   optionalCount,
   optionalLabel,
@@ -16,9 +18,17 @@ import {
 } from './fields.js';
 import { inlineDecision } from './inline-decisions.js';
 import { isObject, nestsDeeperThan } from './json.js';
-import { maxNesting, maxSpansPerPart, tooDeep, tooManySpans } from './limits.js';
+import {
+  maxInherited,
+  maxNesting,
+  maxSpansPerPart,
+  tooDeep,
+  tooManySpans,
+  tooMuchInherited,
+} from './limits.js';
 import { removeBlobs } from './text/blobs.js';
-import { readText, readVerbatim } from './text/read-text.js';
+import { readText, readTurns, readVerbatim } from './text/read-text.js';
+import { joinTurns, withTurnRanges } from './text/turns.js';
 
 const judged = {
   environment: optionalLabel,
@@ -84,13 +94,14 @@ function toSpan(span: z.output<typeof nativeSpan>, index: number): Span {
   const type = span.type?.toLowerCase() ?? 'other';
   // Findings point into the text that the SDK judged, and evidence is worth only what it was.
   const read = span.decisions?.length || type === 'evidence' ? readVerbatim : readText;
+  const turns = type === 'tool' || read === readVerbatim ? undefined : readTurns(span.input);
   return {
     id: span.id ?? idFrom(index, span),
     parent_span_id: span.parent_span_id,
     name: span.name,
     type,
     model: span.model,
-    input: type === 'tool' ? readVerbatim(span.input) : read(span.input),
+    input: turns ? joinTurns(turns) : readVerbatim(span.input),
     output: read(span.output),
     context: read(span.context),
     error: span.error,
@@ -102,7 +113,7 @@ function toSpan(span: z.output<typeof nativeSpan>, index: number): Span {
     completion_tokens: span.completion_tokens,
     cost: span.cost,
     environment: span.environment,
-    metadata: span.metadata,
+    metadata: withTurnRanges(span.metadata, turns),
     scores: span.scores,
     decisions: span.decisions ?? [],
   };
@@ -126,10 +137,28 @@ const toPart = (trace: z.output<typeof nativeTrace>, id: string): ReceivedPart =
   latency_ms: trace.latency_ms,
   cost: trace.cost,
   tags: trace.tags,
-  metadata: trace.events?.length ? { events: removeBlobs(trace.events), ...trace.metadata } : trace.metadata,
+  metadata: trace.events?.length
+    ? { [eventsKeyIn(trace.metadata)]: removeBlobs(trace.events), ...trace.metadata }
+    : trace.metadata,
   scores: trace.scores,
   spans: trace.spans?.map(toSpan) ?? [],
 });
+
+/** What copying one entry of a map costs, in characters judged. */
+const entryCost = 32;
+
+/** Without a bound on this, one request's work would grow as its spans times its text. */
+function inheritedSize({ input, context, metadata, tags, scores, spans }: ReceivedPart): number {
+  const entries = Object.keys(metadata).length + Object.keys(tags).length + Object.keys(scores).length;
+  let size = 0;
+  for (const span of spans) {
+    if (span.type !== 'tool' && !modelSpanTypes.has(span.type)) continue;
+    size += entries * entryCost;
+    if (span.input === null) size += input?.length ?? 0;
+    if (span.context === null) size += context?.length ?? 0;
+  }
+  return size;
+}
 
 export type ReadResult = { part: ReceivedPart } | { issues: FieldIssue[] };
 
@@ -137,5 +166,7 @@ export type ReadResult = { part: ReceivedPart } | { issues: FieldIssue[] };
 export function readTrace(json: unknown, newId: () => string, path: PropertyKey[] = []): ReadResult {
   const parsed = boundedTrace.safeParse(json, plainMessages);
   if (!parsed.success) return { issues: fieldIssues(parsed.error, path) };
-  return { part: toPart(parsed.data, parsed.data.id ?? newId()) };
+  const part = toPart(parsed.data, parsed.data.id ?? newId());
+  if (inheritedSize(part) <= maxInherited) return { part };
+  return { issues: [{ field: z.core.toDotPath([...path, 'spans']), message: tooMuchInherited }] };
 }

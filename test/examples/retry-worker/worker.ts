@@ -4,7 +4,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { consumeDecisions, type Decision } from 'andon/consumer';
 
 type Retry = Extract<Decision, { type: 'retry' }>;
-type Span = { id: string; model: string | null; input: string | null; context: string | null };
+type Turn = { role: string | null; start: number; end: number };
+type Span = {
+  id: string;
+  model: string | null;
+  input: string | null;
+  context: string | null;
+  metadata: { 'andon.turns'?: Turn[] };
+};
 type Trace = Span & { spans: Span[] };
 type Completion = { choices: { message: { content: string | null } }[] };
 
@@ -35,10 +42,19 @@ async function read<Body>(response: Response): Promise<Body> {
   return (await response.json()) as Body;
 }
 
+/** A stored input is text, and its turns say who said which part. A tool's result goes back as the user's. */
+function messagesOf({ input, metadata }: Span) {
+  const turns = metadata['andon.turns'] ?? [{ role: 'user', start: 0, end: input?.length }];
+  return turns.map(({ role, start, end }) => ({
+    role: role === 'system' || role === 'assistant' ? role : 'user',
+    content: input?.slice(start, end),
+  }));
+}
+
 /** A failure is an outcome too: the policies decide what follows it. */
-async function askModel({ model, input }: Span): Promise<{ output?: string | null; error?: string }> {
+async function askModel(span: Span): Promise<{ output?: string | null; error?: string }> {
   try {
-    const request = { model, messages: [{ role: 'user', content: input }] };
+    const request = { model: span.model, messages: messagesOf(span) };
     const { choices } = await read<Completion>(
       await call(`${providerUrl}/chat/completions`, providerKey, request),
     );
@@ -61,7 +77,8 @@ async function retry({ action_id, trace_id, span_id, project, environment, metad
   await sleep(metadata.delay_ms);
   const start_time = new Date().toISOString();
   const outcome = await askModel(original);
-  const { model, input, context } = original;
+  const { model, context } = original;
+  const input = messagesOf(original);
   const times = { start_time, end_time: new Date().toISOString() };
   const span = { id, parent_span_id: span_id, name: 'retry', type: 'retry', model, input, context };
   const spans = [{ ...span, ...times, ...outcome }];

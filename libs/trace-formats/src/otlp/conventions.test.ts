@@ -80,6 +80,7 @@ test.each([
       'input.value': '{"raw": "request"}',
       'llm.input_messages.0.message.role': 'system',
       'llm.input_messages.0.message.content': system,
+      'llm.input_messages.1.message.role': 'user',
       'llm.input_messages.1.message.contents.0.message_content.type': 'text',
       'llm.input_messages.1.message.contents.0.message_content.text': question,
       'output.value': json({ choices: [{ message: { role: 'assistant', content: answer } }] }),
@@ -110,6 +111,12 @@ test.each([
     completion_tokens: 7,
     session_id: 's1',
     latency_ms: 1000,
+    metadata: {
+      'andon.turns': [
+        { role: 'system', start: 0, end: 9 },
+        { role: 'user', start: 11, end: 15 },
+      ],
+    },
     error: null,
   });
 });
@@ -155,6 +162,29 @@ test.each([
   ],
 ])('a tool in %s', (_name, attributes) => {
   expect(read(attributes)).toMatchObject({ type: 'tool', name: 'refund', input: amount, output: 'done' });
+});
+
+test('a span that names a tool and no operation is a tool’s', () => {
+  expect(read({ 'gen_ai.tool.name': 'refund', 'gen_ai.tool.call.arguments': amount })).toMatchObject({
+    type: 'tool',
+    input: amount,
+  });
+});
+
+test('retrieved documents keep their ids and scores', () => {
+  const document = (prefix, text) => ({
+    [`${prefix}.${text}`]: 'A',
+    [`${prefix}.id`]: 'd1',
+    [`${prefix}.score`]: 0.5,
+  });
+  expect(read(document('retrieval.documents.0.document', 'content')).metadata).toEqual({
+    'retrieval.documents': [{ id: 'd1', score: 0.5 }],
+  });
+  const events = [otlpEvent('db.query.result', document('db.query.result', 'document'))];
+  expect(read({ events: 'mine' }, { events }).metadata).toEqual({
+    events: 'mine',
+    'andon.events': [{ name: 'db.query.result', 'db.query.result.id': 'd1', 'db.query.result.score': 0.5 }],
+  });
 });
 
 test('a span that names only its provider is a model call', () => {

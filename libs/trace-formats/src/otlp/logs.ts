@@ -1,6 +1,8 @@
 /** From 1.28 to 1.36 of the GenAI conventions, a call's messages are log records, sent apart from its span. */
 import { createHash } from 'node:crypto';
+import { loggedMessagesName } from '@andon/schemas/conversations';
 import type { JsonObject } from '../json.js';
+import { joinTurns, withTurnRanges } from '../text/turns.js';
 import { Attributes } from './attributes.js';
 import type { SpanEvent } from './conventions/convention.js';
 import { genAi, isContentEvent } from './conventions/gen-ai.js';
@@ -27,7 +29,8 @@ export function readLogRecord(raw: JsonObject): LoggedMessage | undefined {
 
 function spanOf(messages: [LoggedMessage, ...LoggedMessage[]]): SpanInTrace[] {
   const [{ traceId, spanId, timeMs, attributes }] = messages;
-  const { input = null, output = null, model = null, session = null } = genAi(attributes, new Set(messages));
+  const { input: turns, output = null, model = null, session = null } = genAi(attributes, new Set(messages));
+  const input = turns ? joinTurns(turns) : null;
   if (input === null && output === null) return [];
   const id = createHash('sha256')
     .update(JSON.stringify([spanId, input, output]))
@@ -36,7 +39,7 @@ function spanOf(messages: [LoggedMessage, ...LoggedMessage[]]): SpanInTrace[] {
   const span = {
     id,
     parent_span_id: spanId,
-    name: 'messages',
+    name: loggedMessagesName,
     type: 'llm',
     model,
     input,
@@ -51,7 +54,7 @@ function spanOf(messages: [LoggedMessage, ...LoggedMessage[]]): SpanInTrace[] {
     completion_tokens: null,
     cost: null,
     environment: null,
-    metadata: {},
+    metadata: withTurnRanges({}, turns),
     scores: {},
     decisions: [],
   };

@@ -85,6 +85,16 @@ test('a trace with too many spans is refused whole, and costs no other', () => {
   });
 });
 
+test('a resource that cannot be read costs no other', () => {
+  const [bad, good] = [{ deep: nested(200) }, {}].map(
+    (resource) => otlpRequest([otlpSpan()], resource).resourceSpans[0],
+  );
+  expect(readOtlpTraces({ resourceSpans: [bad, good] })).toMatchObject({
+    parts: [{}],
+    rejections: [{ count: 1, message: expect.stringContaining('resourceSpans[0].resource') }],
+  });
+});
+
 test('a body in another format gets a warning', () => {
   expect(readOtlpTraces({ resource_spans: [] }).rejections).toMatchObject([{ count: 0 }]);
 });

@@ -62,19 +62,27 @@ function readExport<Item>(signal: Signal<Item>, body: unknown): OtlpExport {
   if ('resource_spans' in request || 'traces' in request)
     result.rejections.push({ count: 0, message: `only ${resourcesKey} is read here`, overLimit: false });
 
+  function rejected(error: unknown, count: number, place: string): [] {
+    if (!(error instanceof OtlpError)) throw error;
+    result.rejections.push({ count, message: `${place}: ${error.message}`, overLimit: error.overLimit });
+    return [];
+  }
+
   function readItem(raw: unknown, place: () => string): Item[] {
     if (++itemCount > maxItems) throw new TooManyValues(maxItems, itemsKey);
     try {
       const item = signal.read(objectOf(decoded(decode, signal.item, raw), 'it'));
       return item === undefined ? [] : [item];
     } catch (error) {
-      if (!(error instanceof OtlpError)) throw error;
-      result.rejections.push({
-        count: 1,
-        message: `${place()}: ${error.message}`,
-        overLimit: error.overLimit,
-      });
-      return [];
+      return rejected(error, 1, place());
+    }
+  }
+
+  function readParts(resource: unknown, items: Item[], place: string): ReceivedPart[] {
+    try {
+      return partsOf(resource, signal.toSpans(items));
+    } catch (error) {
+      return rejected(error, items.length, place);
     }
   }
 
@@ -85,7 +93,7 @@ function readExport<Item>(signal: Signal<Item>, body: unknown): OtlpExport {
         readItem(raw, () => `${resourcesKey}[${r}].${scopesKey}[${s}].${itemsKey}[${i}]`),
       ),
     );
-    for (const part of partsOf(resource, signal.toSpans(items))) {
+    for (const part of readParts(resource, items, `${resourcesKey}[${r}].resource`)) {
       const count = part.spans.length;
       if (count <= maxSpansPerPart) result.parts.push(part);
       else

@@ -1,7 +1,9 @@
 import type { Span } from '@andon/schemas/traces';
+import { eventsKeyIn } from '../fields.js';
 import type { JsonObject } from '../json.js';
 import { removeBlobs } from '../text/blobs.js';
 import { readText, readVerbatim } from '../text/read-text.js';
+import { joinTurns, withTurnRanges } from '../text/turns.js';
 import { Attributes } from './attributes.js';
 import { type Facts, type SpanEvent, takeEvents } from './conventions/convention.js';
 import { genAi } from './conventions/gen-ai.js';
@@ -71,7 +73,7 @@ function eventsOf(list: unknown): Set<SpanEvent> {
 function metadataOf(attributes: Attributes, events: Set<SpanEvent>, own: [string, unknown][]): JsonObject {
   const metadata: JsonObject = Object.fromEntries([...attributes.rest(), ...own]);
   if (events.size > 0)
-    metadata.events = [...events].map((event) => ({
+    metadata[eventsKeyIn(metadata)] = [...events].map((event) => ({
       ...Object.fromEntries(event.attributes.rest()),
       name: event.name,
     }));
@@ -103,6 +105,8 @@ export function readSpan(raw: JsonObject): SpanInTrace {
   const [start_ms, end_ms] = [timeOf(start), timeOf(end)];
   const own = [...(facts.metadata ?? [])];
   if (stack !== undefined) own.push(['exception.stacktrace', stack]);
+  const toolArguments = type === 'tool' ? readVerbatim(facts.toolArguments) : null;
+  const turns = toolArguments === null ? facts.input : undefined;
   return {
     traceId,
     session: facts.session ?? null,
@@ -112,7 +116,7 @@ export function readSpan(raw: JsonObject): SpanInTrace {
       name: (type === 'tool' && facts.toolName) || textOf(raw.name),
       type,
       model: facts.model ?? null,
-      input: (type === 'tool' ? readVerbatim(facts.toolArguments) : null) ?? facts.input ?? null,
+      input: turns ? joinTurns(turns) : toolArguments,
       output: facts.output ?? null,
       context: readText(attributes.take('andon.context')),
       error,
@@ -125,7 +129,7 @@ export function readSpan(raw: JsonObject): SpanInTrace {
       cost: facts.cost ?? null,
       environment: attributes.label('deployment.environment.name', 'deployment.environment') ?? null,
       scores: scoresOf(attributes),
-      metadata: metadataOf(attributes, events, own),
+      metadata: withTurnRanges(metadataOf(attributes, events, own), turns),
       decisions: [],
     },
   };

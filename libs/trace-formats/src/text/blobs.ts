@@ -10,6 +10,8 @@ const leadLength = 160;
 const restOfRun = /[\w+/-]*={0,2}/y;
 const runCharacter = /[\w+/-]/;
 const dataUrlLead = /data:([\w.+-]+\/[\w.+-]+)?(?:;[\w.=-]+)*;base64,$/i;
+const textTypes = /^text\/|^application\/(?:json|xml)$/i;
+const hexadecimal = /^(?:0x)?[\da-f]{64}/;
 const blobKeys = 'data|b64_json|base64|bytes|blob|image|audio|file_data';
 const blobKey = new RegExp(`^(?:${blobKeys})$`);
 /** A key in JSON, in JSON inside JSON, or in a printed Python dictionary. */
@@ -32,8 +34,11 @@ function looksBinary(run: string): boolean {
 function markerFor(run: string, lead: string, declared: boolean) {
   const url = dataUrlLead.exec(lead);
   const mediaType = url?.[1] ?? signatures.find(([start]) => run.startsWith(start))?.[1];
-  const isText = mediaType?.startsWith('text/');
-  const isMarked = url || mediaType || declared || blobKeyLead.test(lead);
+  const isText = textTypes.test(mediaType ?? '');
+  // A key such as `data` or `image` also holds digests, tokens and paths, which triggers and evaluators must see.
+  const isNamed =
+    (declared || blobKeyLead.test(lead)) && run.length >= minBlobLength && !hexadecimal.test(run);
+  const isMarked = url || mediaType || isNamed;
   if (!(isMarked && !isText) && !looksBinary(run)) return undefined;
   const padding = run.endsWith('==') ? 2 : Number(run.endsWith('='));
   const bytes = Math.floor(((run.length - padding) * 3) / 4);

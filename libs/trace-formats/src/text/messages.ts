@@ -1,5 +1,6 @@
 import { isObject, type JsonObject, parseEmbedded } from '../json.js';
 import { withoutBlobs } from './blobs.js';
+import { joinTurns, type Turn } from './turns.js';
 
 const wordsOf = (list: string): ReadonlySet<unknown> => new Set(list.split(/\s+/));
 
@@ -22,6 +23,9 @@ const bookkeeping = wordsOf(`role type id object model modelVersion name status 
   tools functions response_format cache_control providerOptions providerMetadata safetyRatings metadata stop
   billing content_filter_results prompt_filter_results`);
 
+const systemKeys = wordsOf('system instructions systemInstruction system_instruction');
+const maxRoleLength = 32;
+
 const toolResultTypes = wordsOf('tool_call_response tool-result function_call_output');
 
 function isMessage(value: unknown): boolean {
@@ -32,11 +36,13 @@ function isMessage(value: unknown): boolean {
 
 /** A list of things that merely have a `type`, such as "file", is data and no message. */
 function isPart(value: unknown): boolean {
-  if (!isObject(value)) return false;
-  const keys = Object.keys(value);
-  if (keys.length === 1) return typeof value.text === 'string';
-  return partTypes.has(value.type) && keys.some((key) => payloadKeys.has(key));
+  return (
+    isObject(value) && partTypes.has(value.type) && Object.keys(value).some((key) => payloadKeys.has(key))
+  );
 }
+
+const isBareText = (value: unknown): boolean =>
+  isObject(value) && typeof value.text === 'string' && Object.keys(value).length === 1;
 
 const isChoice = (value: unknown): boolean =>
   isObject(value) &&
@@ -56,6 +62,10 @@ export const isConversation = (value: unknown): boolean =>
   isMessageList(value) ||
   (isObject(value) && listKeys.some((key) => isMessageList(value[key])));
 
+/** What a message may hold. Outside one, `[{"text": …}]` is as likely a model's structured answer. */
+export const isContent = (value: unknown): boolean =>
+  isConversation(value) || isListOf(value, (item) => isPart(item) || isBareText(item));
+
 /** Compact whether it came as a value or as JSON text, so that every sender gives the same. */
 function dataText(data: unknown): string {
   const value = typeof data === 'string' ? (parseEmbedded(data) ?? data) : (data ?? {});
@@ -70,29 +80,58 @@ function toolText(part: JsonObject): string | undefined {
   return typeof name === 'string' && given !== undefined ? `${name}(${dataText(given)})` : undefined;
 }
 
-function collect(value: unknown, key: string, texts: string[]): void {
+/** A tool's result or a structured answer, all of whose names and numbers are part of what was said. */
+function isData(value: JsonObject, key: string): boolean {
+  if (key === 'response' || key === 'json') return true;
+  if (key !== 'content' || ['type', 'parts', 'role', 'text'].some((name) => name in value)) return false;
+  // Bedrock names a part by its only key.
+  const values = Object.values(value);
+  return !(values.length === 1 && isObject(values[0]));
+}
+
+function roleOf({ role, type }: JsonObject): string | undefined {
+  if (typeof role === 'string' && role.length <= maxRoleLength) return role;
+  return roles.has(type) && type !== 'function' ? String(type) : undefined;
+}
+
+function collect(value: unknown, key: string, role: string | null, turns: Turn[]): void {
   if (typeof value === 'string') {
-    if (value) texts.push(withoutBlobs(value, key));
+    if (value) turns.push({ role, text: withoutBlobs(value, key) });
   } else if (Array.isArray(value)) {
-    for (const item of value) collect(item, key, texts);
-  } else if (isObject(value)) {
-    const tool = 'content' in value || 'messages' in value ? undefined : toolText(value);
-    if (tool !== undefined) texts.push(tool);
-    else collectFields(value, texts);
+    for (const item of value) collect(item, key, role, turns);
+  } else if (!isObject(value)) {
+    if (key === 'content' && typeof value === 'number') turns.push({ role, text: String(value) });
+  } else if (isData(value, key)) {
+    turns.push({ role, text: dataText(value) });
+  } else {
+    collectFields(value, roleOf(value) ?? role, turns);
   }
 }
 
-function collectFields(fields: JsonObject, texts: string[]): void {
+function collectFields(fields: JsonObject, role: string | null, turns: Turn[]): void {
+  const tool = 'content' in fields || 'messages' in fields ? undefined : toolText(fields);
+  if (tool !== undefined) {
+    turns.push({ role, text: tool });
+    // A tool that the provider ran has its result beside its arguments.
+    const result = toolResultTypes.has(fields.type)
+      ? undefined
+      : (fields.output ?? fields.result ?? fields.error);
+    if (result) turns.push({ role, text: dataText(result) });
+    return;
+  }
   for (const key in fields) {
     const value = fields[key];
     const isText = !bookkeeping.has(key) || (typeof value === 'string' && value.includes(' '));
-    if (isText) collect(value, fields.type === 'blob' ? 'blob' : key, texts);
+    if (isText)
+      collect(value, fields.type === 'blob' ? 'blob' : key, systemKeys.has(key) ? 'system' : role, turns);
   }
 }
 
-/** All that is said in a conversation, in order, with a blank line between the pieces. */
-export function conversationText(conversation: unknown): string {
-  const texts: string[] = [];
-  collect(conversation, '', texts);
-  return texts.join('\n\n');
+/** All that is said in a conversation, in order. `role` is that of whatever names none. */
+export function turnsOf(conversation: unknown, role: string | null = null): Turn[] {
+  const turns: Turn[] = [];
+  collect(conversation, '', role, turns);
+  return turns;
 }
+
+export const conversationText = (conversation: unknown): string => joinTurns(turnsOf(conversation));

@@ -1,6 +1,7 @@
 import { parseEmbedded } from '../json.js';
 import { withoutBlobs } from './blobs.js';
-import { conversationText, isConversation } from './messages.js';
+import { conversationText, isConversation, turnsOf } from './messages.js';
+import { joinTurns, type Turn } from './turns.js';
 
 export { conversationText };
 
@@ -20,12 +21,18 @@ export function readVerbatim(value: unknown): string | null {
 }
 
 /**
- * The text to judge. Messages give what they say, also from JSON inside a string. Other JSON stays JSON, since a
- * model's structured answer may be judged by its form.
+ * Messages give what they say, also from JSON inside a string. Other JSON stays JSON, since a model's structured
+ * answer may be judged by its form.
  */
+export function readTurns(value: unknown): Turn[] | undefined {
+  const embedded = typeof value === 'string' ? parseEmbedded(value) : undefined;
+  if (isConversation(embedded ?? value)) return turnsOf(embedded ?? value);
+  const text = readVerbatim(embedded === undefined ? value : withPlainLetters(value as string));
+  return text === null ? undefined : [{ role: null, text }];
+}
+
+/** The text to judge. */
 export function readText(value: unknown): string | null {
-  if (typeof value !== 'string') return isConversation(value) ? conversationText(value) : readVerbatim(value);
-  const embedded = parseEmbedded(value);
-  if (embedded === undefined) return withoutBlobs(value);
-  return isConversation(embedded) ? conversationText(embedded) : withoutBlobs(withPlainLetters(value));
+  const turns = readTurns(value);
+  return turns ? joinTurns(turns) : null;
 }

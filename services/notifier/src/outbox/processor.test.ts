@@ -87,6 +87,13 @@ test('a new owner waits for the result of what the last one may be sending', () 
   expect([...started.keys()]).toEqual(['lost']);
 });
 
+test('a new message does not wait with those that were taken over', () => {
+  const { add, tick, started } = open([queued(message('old'), 0)]);
+  add({ ...message('new', 'owner@example.com', 'killswitch.engaged'), channel: 'email' });
+  tick();
+  expect([...started.keys()]).toEqual(['new']);
+});
+
 test('a sent email is remembered for two weeks, and not sent again', () => {
   const email = (id) => ({ ...message(id, 'owner@example.com'), channel: 'email' });
   const sent = (id, daysAgo) => ({

@@ -1,6 +1,6 @@
 import { parseEmbedded } from '../../json.js';
-import { withoutBlobs } from '../../text/blobs.js';
-import { conversationText, isConversation } from '../../text/messages.js';
+import { isContent, turnsOf } from '../../text/messages.js';
+import { joinTurns, type Turn } from '../../text/turns.js';
 import type { Attributes } from '../attributes.js';
 
 /** A span's event, or a log record. */
@@ -16,7 +16,7 @@ export interface Facts {
   toolName?: string;
   toolArguments?: unknown;
   model?: string;
-  input?: string | null;
+  input?: Turn[];
   output?: string | null;
   promptTokens?: number;
   completionTokens?: number;
@@ -35,14 +35,23 @@ export const parsed = (value: unknown): unknown =>
 /** A message's content, which is a string even where it is a list of parts. */
 export function withParts(content: unknown): unknown {
   const value = parsed(content);
-  return isConversation(value) ? value : content;
+  return isContent(value) ? value : content;
 }
 
-/** The text of a value that the convention says holds messages. JSON that an attribute limit has cut stays as it is. */
+/** What is said in a value that the convention says holds messages. JSON that an attribute limit has cut stays as it is. */
+export function messagesIn(messages: unknown, role: string | null = null): Turn[] | undefined {
+  const turns = turnsOf(parsed(messages), role);
+  return turns.length > 0 ? turns : undefined;
+}
+
 export function messagesText(messages: unknown): string | undefined {
-  if (messages === undefined) return undefined;
-  const value = parsed(messages);
-  return (typeof value === 'string' ? withoutBlobs(value) : conversationText(value)) || undefined;
+  const turns = messagesIn(messages);
+  return turns && joinTurns(turns);
+}
+
+export function inTurn(lists: (Turn[] | undefined)[]): Turn[] | undefined {
+  const turns = lists.flatMap((list) => list ?? []);
+  return turns.length > 0 ? turns : undefined;
 }
 
 export const joined = (texts: (string | null | undefined)[]): string | undefined =>

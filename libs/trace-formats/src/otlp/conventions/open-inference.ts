@@ -1,11 +1,12 @@
 /** Arize's OpenInference. */
-import { isObject } from '../../json.js';
-import { readText } from '../../text/read-text.js';
-import { type Convention, joined, messagesText, parsed } from './convention.js';
+import { isObject, type JsonObject } from '../../json.js';
+import { readText, readTurns } from '../../text/read-text.js';
+import { type Convention, joined, messagesIn, messagesText, parsed } from './convention.js';
 
-function documentText(item: unknown): string | null {
-  const document = isObject(item) ? item.document : undefined;
-  return readText(isObject(document) ? (document.content ?? document) : undefined);
+function documentOf(item: unknown) {
+  const { content, ...about } =
+    isObject(item) && isObject(item.document) ? item.document : ({} as JsonObject);
+  return { text: readText(content ?? about), about };
 }
 
 export const openInference: Convention = (attributes) => {
@@ -13,20 +14,27 @@ export const openInference: Convention = (attributes) => {
   const input = attributes.take('input.value');
   const output = attributes.take('output.value');
   const own = parsed(attributes.take('metadata'));
+  const metadata: [string, unknown][] = isObject(own)
+    ? Object.entries(own)
+    : own === undefined
+      ? []
+      : [['metadata', own]];
+  const documents = attributes.indexed('retrieval.documents.')?.map(documentOf) ?? [];
+  if (documents.length > 0) metadata.push(['retrieval.documents', documents.map(({ about }) => about)]);
   return {
     type: kind === 'retriever' ? 'retrieval' : kind,
     toolName: attributes.label('tool.name'),
     toolArguments: input,
     model: attributes.label('llm.model_name', 'embedding.model_name'),
-    input: messagesText(attributes.indexed('llm.input_messages.')) ?? readText(input),
+    input: messagesIn(attributes.indexed('llm.input_messages.')) ?? readTurns(input),
     output:
       messagesText(attributes.indexed('llm.output_messages.')) ??
-      joined(attributes.indexed('retrieval.documents.')?.map(documentText) ?? []) ??
+      joined(documents.map(({ text }) => text)) ??
       readText(output),
     promptTokens: attributes.amount('llm.token_count.prompt'),
     completionTokens: attributes.amount('llm.token_count.completion'),
     cost: attributes.amount('llm.cost.total'),
     session: attributes.label('session.id'),
-    metadata: isObject(own) ? Object.entries(own) : own === undefined ? [] : [['metadata', own]],
+    metadata,
   };
 };

@@ -1,7 +1,15 @@
 /** Traceloop's OpenLLMetry, where it differs from the GenAI conventions. */
 import { isObject } from '../../json.js';
-import { readText } from '../../text/read-text.js';
-import { type Convention, joined, messagesText, parsed, takeEvents, withParts } from './convention.js';
+import { readText, readTurns } from '../../text/read-text.js';
+import {
+  type Convention,
+  joined,
+  messagesIn,
+  messagesText,
+  parsed,
+  type SpanEvent,
+  withParts,
+} from './convention.js';
 
 const spanTypes = new Map<unknown, string>([
   ['tool', 'tool'],
@@ -38,13 +46,20 @@ function resultOf(output: unknown): unknown {
   }
 }
 
+/** The events stay, with each document's id and score. */
+const documentsIn = (events: Set<SpanEvent>): string | undefined =>
+  joined(
+    [...events]
+      .filter(({ name }) => name === 'db.query.result')
+      .map(({ attributes }) =>
+        readText(attributes.take('db.query.result.document') ?? attributes.take('db.query.result.metadata')),
+      ),
+  );
+
 export const openLlmetry: Convention = (attributes, events) => {
   const store = attributes.peek('db.system') ?? attributes.peek('db.system.name');
   const isRetrieval = typeof store === 'string' && vectorStores.test(store);
   const call = argumentsOf(attributes.take('traceloop.entity.input'));
-  const documents = takeEvents(events, (name) => name === 'db.query.result').map((event) =>
-    readText(event.attributes.take('db.query.result.document', 'db.query.result.metadata')),
-  );
   return {
     type:
       spanTypes.get(attributes.peek('traceloop.span.kind')) ??
@@ -52,11 +67,11 @@ export const openLlmetry: Convention = (attributes, events) => {
       (isRetrieval ? 'retrieval' : undefined),
     toolName: attributes.label('traceloop.entity.name'),
     toolArguments: call,
-    input: messagesText(attributes.indexed('gen_ai.prompt.', withParts)) ?? readText(call),
+    input: messagesIn(attributes.indexed('gen_ai.prompt.', withParts)) ?? readTurns(call),
     output:
       messagesText(attributes.indexed('gen_ai.completion.', withParts)) ??
       readText(resultOf(attributes.take('traceloop.entity.output'))) ??
-      joined(documents),
+      documentsIn(events),
     session: attributes.label('traceloop.association.properties.session_id'),
     metadata: attributes.under('traceloop.association.properties.'),
   };

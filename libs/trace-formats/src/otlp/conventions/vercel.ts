@@ -1,6 +1,6 @@
 /** The `ai.*` attributes of Vercel's AI SDK up to version 6. Version 7 follows the GenAI conventions. */
 import { readText } from '../../text/read-text.js';
-import { type Convention, joined, messagesText } from './convention.js';
+import { type Convention, joined, messagesIn, messagesText } from './convention.js';
 
 function typeOf(operation: string): string {
   if (/\.do(?:Generate|Stream)$/.test(operation)) return 'llm';
@@ -17,7 +17,7 @@ export const vercel: Convention = (attributes) => {
     toolName: attributes.label('ai.toolCall.name'),
     toolArguments: attributes.take('ai.toolCall.args', 'ai.toolCall.input'),
     model: attributes.label('ai.response.model') ?? attributes.label('ai.model.id'),
-    input: messagesText(attributes.take('ai.prompt.messages', 'ai.prompt')),
+    input: messagesIn(attributes.take('ai.prompt.messages', 'ai.prompt')),
     output: joined([
       readText(
         attributes.take('ai.response.text', 'ai.response.object', 'ai.result.text', 'ai.result.object'),
