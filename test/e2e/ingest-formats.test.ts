@@ -6,7 +6,7 @@ import { gzipSync } from 'node:zlib';
 import { runCli } from '@andon/test/cli';
 import { clientOf } from '@andon/test/client';
 import { exampleOf, runExample } from '@andon/test/doc-examples';
-import { hexId, otlpRequest, otlpSpan, toProtobuf } from '@andon/test/otlp';
+import { anyValue, hexId, otlpRequest, otlpSpan, toProtobuf } from '@andon/test/otlp';
 import { newProject } from '@andon/test/scenario';
 import { startStack } from '@andon/test/stack';
 import { goBatch, typeScriptBatch } from '@andon/test/trulayer-bodies';
@@ -122,6 +122,31 @@ describe('OTLP', () => {
         'one',
         'two',
       ]);
+    },
+  );
+
+  test.each(['before', 'after'])(
+    'messages that are logged %s their span meet its model’s policy',
+    async (order) => {
+      const project = newProject(stack);
+      const { id } = await project.policy({
+        scope: { project: project.name, model: 'gpt-test' },
+        trigger: 'eval_score.toxicity > 0.7',
+      });
+      const span = otlpSpan({ 'gen_ai.operation.name': 'chat', 'gen_ai.request.model': 'gpt-test' });
+      const { traceId, spanId } = span;
+      const spans = otlpRequest([span], { 'service.name': project.name });
+      const body = anyValue({ message: { content: 'You are a stupid idiot.' } });
+      const scopeLogs = [{ logRecords: [{ traceId, spanId, eventName: 'gen_ai.choice', body }] }];
+      const requests = [
+        ['/v1/logs', { resourceLogs: [{ resource: spans.resourceSpans[0].resource, scopeLogs }] }],
+        ['/v1/traces', spans],
+      ];
+      for (const [path, request] of order === 'before' ? requests : requests.reverse()) {
+        await stack.sender.must('POST', path, request);
+        await traceOf(traceId);
+      }
+      expect(await project.firstAction(traceId)).toMatchObject({ policy_id: id, type: 'block' });
     },
   );
 

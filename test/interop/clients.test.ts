@@ -26,6 +26,12 @@ const policies = [
     trigger: 'operation.name = "refund" and operation.arguments.amount > 500',
     boundary: 'operation',
   },
+  {
+    name: 'one model',
+    trigger: 'input contains "never said"',
+    boundary: 'input',
+    scope: { model: 'gpt-test' },
+  },
 ];
 
 let stack;
@@ -90,6 +96,11 @@ test.concurrent.for([
       output: answer,
       error_type: null,
     });
+    const { metadata } = trace.spans.find(({ type, input }) => type === 'llm' && input);
+    expect(metadata['andon.turns'].map(({ role }) => role)).toEqual(['system', 'user']);
+    await traceWhere(id, 'the model’s policy', ({ policy_evaluations }) =>
+      policy_evaluations.some(({ policy_name }) => policy_name === 'one model'),
+    );
     // Traceloop's Node package does not read a stream's usage.
     if (!isNodeTraceloop || id === ids.answer)
       expect([trace.prompt_tokens, trace.completion_tokens]).toEqual([11, 7]);

@@ -6,6 +6,7 @@ import { topics } from '@andon/schemas/topics';
 import { traceKey } from '@andon/schemas/traces';
 import type { StartService } from '@andon/service';
 import { outgoing } from '@andon/stream';
+import { LoggedCalls, needsJoining } from './logged-calls.js';
 import { withRemoteScores } from './remote-scores.js';
 import { scorePart } from './score-part.js';
 import { openWaitingRoom } from './waiting-room.js';
@@ -29,20 +30,32 @@ export const start: StartService = async (context) => {
           effects.deadLetter(record, 'A trace part needs a trace_id and a well-formed workspace_id.');
           return;
         }
-        const request = scorePart(record.value, workspaces.get(workspace_id), record.timestampMs);
+        const rules = workspaces.get(workspace_id);
+        const request = scorePart(record.value, rules, record.timestampMs);
         // Keyed afresh, so that an outside producer's key cannot split a trace between policy partitions.
         const key = traceKey(workspace_id, trace_id);
-        if (request.wanted.length > 0) effects.emit(outgoing(topics.remoteScoring, key, request));
+        if (request.wanted.length > 0 || needsJoining(record.value, rules.policySet))
+          effects.emit(outgoing(topics.remoteScoring, key, request));
         else effects.emit(outgoing(topics.scores, key, request.scored));
       },
     }),
   });
 
-  const complete = (request: RemoteScoring, signal: AbortSignal) =>
-    withRemoteScores({ workspaces, judges }, request, signal).catch((err) => {
+  const calls = new LoggedCalls();
+
+  async function complete(request: RemoteScoring, signal: AbortSignal) {
+    try {
+      const { part } = request.scored;
+      const rules = workspaces.get(part.workspace_id);
+      const joined = needsJoining(part, rules.policySet) ? await calls.join(part) : part;
+      // With its model, the text may be in the scope of policies that read other scores.
+      const whole = joined === part ? request : scorePart(joined, rules, Date.now());
+      return await withRemoteScores({ workspaces, judges }, whole, signal);
+    } catch (err) {
       log.error({ err }, 'Passed a part on without its remote scores');
       return request.scored;
-    });
+    }
+  }
 
   const remote = stream.process({
     name: 'remote-scorer',

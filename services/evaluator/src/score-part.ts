@@ -8,7 +8,7 @@ import {
 } from '@andon/engine';
 import { type Suite, scoreWith } from '@andon/evaluators';
 import type { RemoteScoring } from '@andon/schemas/remote-scoring';
-import type { Score, TracePart } from '@andon/schemas/traces';
+import type { Score, Span, TracePart } from '@andon/schemas/traces';
 
 interface Rules {
   policySet: PolicySet;
@@ -18,8 +18,12 @@ interface Rules {
 const plain = { reason: null, error: null, findings: [] };
 
 /** Scores that the sender supplied or that an inline decision used stand; the rest are computed. */
-function localScores(part: TracePart, subject: Subject, suite: Suite, needed: readonly string[]): Score[] {
-  const span = subject.decided_inline ? part.spans.find(({ id }) => id === subject.span_id) : undefined;
+function localScores(
+  span: Span | undefined,
+  subject: Subject,
+  suite: Suite,
+  needed: readonly string[],
+): Score[] {
   const inline = span?.decisions.find(({ boundary }) => boundary === subject.boundary)?.scores ?? [];
   const scores = new Map<string, Score>(inline.map((score) => [score.name, score]));
   for (const [name, value] of Object.entries(subject.scores)) {
@@ -50,13 +54,15 @@ export function scorePart(
   const subjects = subjectsOf(part).filter(
     (subject) => subject.boundary !== 'input' || anyInScope(policySet, subject),
   );
+  const decidedSpans = new Map<string | null, Span>();
+  for (const span of part.spans) if (span.decisions.length > 0) decidedSpans.set(span.id, span);
   const wanted: RemoteScoring['wanted'] = [];
   const score_sets = subjects.map((subject, set) => {
     // A span that was decided inline is not decided again, so no policy is waiting for its scores.
     const needed = subject.decided_inline ? [] : neededScores(policySet, subject);
     for (const name of needed) if (suite.remote.has(name)) wanted.push({ set, name });
     const { span_id, boundary } = subject;
-    return { span_id, boundary, scores: localScores(part, subject, suite, needed) };
+    return { span_id, boundary, scores: localScores(decidedSpans.get(span_id), subject, suite, needed) };
   });
   return { scored: { part, score_sets }, wanted };
 }
