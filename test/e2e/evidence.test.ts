@@ -147,6 +147,23 @@ test('a period is one run of the chain, and another workspace gets only its own'
   expect(Object.values(await unzip(other)).join()).not.toContain('Hold');
 });
 
+test('downloads that are given up do not use up the places for exports', async () => {
+  const path = '/v1/audit/export?format=bundle';
+  const exportsBegun = async () => (await stack.read(topics.controlCommands)).length;
+  const before = await exportsBegun();
+  await stack.halt('control');
+  const giveUp = new AbortController();
+  const request = { headers: { authorization: `Bearer ${stack.ownerToken}` }, signal: giveUp.signal };
+  const downloads = Promise.allSettled([1, 2, 3, 4].map(() => fetch(stack.url + path, request)));
+  await until('four exports', async () => (await exportsBegun()) === before + 4);
+  expect(await stack.owner.get(path)).toMatchObject({ status: 429, body: { error: 'too_many_exports' } });
+  giveUp.abort();
+  await Promise.all([downloads, stack.start('control', signing)]);
+  await until('four free places', async () =>
+    (await Promise.all([1, 2, 3, 4].map(() => stack.owner.get(path)))).every(({ status }) => status === 200),
+  );
+});
+
 test('after a rotation new bundles need the new key, and old ones still verify', async () => {
   const secrets = [await readFile(signing.ANDON_AUDIT_KEY_FILE, 'utf8')];
   const rotated = await andon('--data-dir', folder, 'audit', 'rotate-key');

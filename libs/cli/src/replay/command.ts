@@ -45,11 +45,7 @@ export function addReplayCommand(program: Command): void {
       // Loaded here, so that other commands do not pay for the Kafka and Postgres clients.
       const { replay, copyAudit } = await import('@andon/projector');
       const { update: onProgress, stop } = showProgress();
-      try {
-        if (copy) console.log(await copyAudit({ env, onProgress }, copy));
-        else await replay({ env, projections, onProgress });
-      } finally {
-        stop();
-      }
+      if (copy) console.log(await copyAudit({ env, onProgress }, copy).finally(stop));
+      else await replay({ env, projections, onProgress }).finally(stop);
     });
 }
