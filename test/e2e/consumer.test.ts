@@ -135,16 +135,18 @@ test('the example worker retries until an output passes or the cap escalates, an
   await project.policy({ action: { type: 'retry', backoff_ms: 1 }, max_retry_depth: 2 });
   const worker = await startWorker(provider, example);
 
-  const mended = await project.send({ model: 'small' });
+  const messages = [
+    { role: 'system', content: 'Be brief.' },
+    { role: 'user', content: 'a question' },
+  ];
+  const mended = await project.send({ model: 'small', input: messages });
   const trace = await until('the last retry to be judged', async () => {
     const { body } = await stack.owner.get(`/v1/traces/${mended}`);
     return body.policy_evaluations?.length === 3 && body;
   });
   const retries = trace.spans.filter(({ type }) => type === 'retry');
   expect(retries.map(({ output }) => output)).toEqual(['still bad', 'a good answer']);
-  expect(provider.requests.map(({ body }) => body)).toEqual(
-    Array(2).fill({ model: 'small', messages: [{ role: 'user', content: 'a question' }] }),
-  );
+  expect(provider.requests.map(({ body }) => body)).toEqual(Array(2).fill({ model: 'small', messages }));
 
   provider.script('always bad');
   const hopeless = await project.send({ model: 'small' });

@@ -74,6 +74,10 @@ test('a tool’s arguments and the evidence of a block stay JSON, while a model�
   expect(inputs).toEqual([JSON.stringify(input), JSON.stringify(input), 'Hi']);
 });
 
+test('escaped letters in a tool’s arguments are spelled out', () => {
+  expect(span({ type: 'tool', input: String.raw`{"to": "caf\u00e9"}` }).input).toBe('{"to": "café"}');
+});
+
 test('removes blobs from metadata, and keeps events there', () => {
   const { part } = read({
     metadata: { shots: [{ image: 'A'.repeat(4000) }] },

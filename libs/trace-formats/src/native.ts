@@ -27,7 +27,7 @@ import {
   tooMuchInherited,
 } from './limits.js';
 import { removeBlobs } from './text/blobs.js';
-import { readText, readTurns, readVerbatim } from './text/read-text.js';
+import { readData, readText, readTurns, readVerbatim } from './text/read-text.js';
 import { joinTurns, withTurnRanges } from './text/turns.js';
 
 const judged = {
@@ -93,15 +93,16 @@ const idFrom = (...content: unknown[]): string =>
 function toSpan(span: z.output<typeof nativeSpan>, index: number): Span {
   const type = span.type?.toLowerCase() ?? 'other';
   // Findings point into the text that the SDK judged, and evidence is worth only what it was.
-  const read = span.decisions?.length || type === 'evidence' ? readVerbatim : readText;
-  const turns = type === 'tool' || read === readVerbatim ? undefined : readTurns(span.input);
+  const isVerbatim = Boolean(span.decisions?.length) || type === 'evidence';
+  const read = isVerbatim ? readVerbatim : readText;
+  const turns = type === 'tool' || isVerbatim ? undefined : readTurns(span.input);
   return {
     id: span.id ?? idFrom(index, span),
     parent_span_id: span.parent_span_id,
     name: span.name,
     type,
     model: span.model,
-    input: turns ? joinTurns(turns) : readVerbatim(span.input),
+    input: turns ? joinTurns(turns) : (isVerbatim ? readVerbatim : readData)(span.input),
     output: read(span.output),
     context: read(span.context),
     error: span.error,

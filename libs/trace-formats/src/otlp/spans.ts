@@ -2,7 +2,7 @@ import type { Span } from '@andon/schemas/traces';
 import { eventsKeyIn } from '../fields.js';
 import type { JsonObject } from '../json.js';
 import { removeBlobs } from '../text/blobs.js';
-import { readText, readVerbatim } from '../text/read-text.js';
+import { readData, readText, readVerbatim } from '../text/read-text.js';
 import { joinTurns, withTurnRanges } from '../text/turns.js';
 import { Attributes } from './attributes.js';
 import { type Facts, type SpanEvent, takeEvents } from './conventions/convention.js';
@@ -105,7 +105,7 @@ export function readSpan(raw: JsonObject): SpanInTrace {
   const [start_ms, end_ms] = [timeOf(start), timeOf(end)];
   const own = [...(facts.metadata ?? [])];
   if (stack !== undefined) own.push(['exception.stacktrace', stack]);
-  const toolArguments = type === 'tool' ? readVerbatim(facts.toolArguments) : null;
+  const toolArguments = type === 'tool' ? readData(facts.toolArguments) : null;
   const turns = toolArguments === null ? facts.input : undefined;
   return {
     traceId,

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
-import { readText } from './read-text.js';
+import { readContent, readText } from './read-text.js';
 
 const said = 'She said "no",\nthen left. é';
 const message = { role: 'assistant', content: said };
@@ -88,6 +88,15 @@ describe('messages', () => {
     expect(readText(String.raw`{"a": "caf\u00e9 \ud83d\ude00 \\u00e9 \u0022"}`)).toBe(
       String.raw`{"a": "café 😀 \\u00e9 \u0022"}`,
     );
+  });
+
+  test('escaped ASCII is spelled out, unless JSON needs the escape', () => {
+    const text = String.raw`["\u0069diot \u003c \u005c \u000a"]`;
+    expect([readText(text), readContent(text)]).toEqual(Array(2).fill(String.raw`["idiot < \u005c \u000a"]`));
+  });
+
+  test('as content, a string is never taken for messages', () => {
+    expect([message, JSON.stringify(message)].map(readContent)).toEqual([said, JSON.stringify(message)]);
   });
 
   test('a million escaped letters in a row do not overflow the stack', () => {

@@ -6,9 +6,9 @@ import { joinTurns, type Turn } from './turns.js';
 export { conversationText };
 
 // An escaped backslash is matched too, so that the text after it is not taken for an escape.
-const letterEscapes = /\\\\|\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}|\\u(?!00[0-7])[0-9a-f]{4}/gi;
+const letterEscapes = /\\\\|\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}|\\u(?!00[01]|0022|005c)[0-9a-f]{4}/gi;
 
-/** Python writes "café" into JSON as "caf\u00e9", which no trigger or evaluator would recognise. */
+/** Python writes "café" into JSON as "caf\u00e9", and Go "<" as "\u003c", which no trigger or evaluator would recognise. */
 const withPlainLetters = (json: string): string =>
   json.includes('\\u')
     ? json.replace(letterEscapes, (run) => (run === '\\\\' ? run : JSON.parse(`"${run}"`).toWellFormed()))
@@ -36,3 +36,13 @@ export function readText(value: unknown): string | null {
   const turns = readTurns(value);
   return turns ? joinTurns(turns) : null;
 }
+
+/** JSON that is never taken for messages, such as a tool's arguments. */
+export function readData(value: unknown): string | null {
+  const isJsonText = typeof value === 'string' && value.includes('\\u') && parseEmbedded(value) !== undefined;
+  return readVerbatim(isJsonText ? withPlainLetters(value) : value);
+}
+
+/** For callers that can pass messages as values. Their string is what someone typed or will read, all of it. */
+export const readContent = (value: unknown): string | null =>
+  typeof value === 'string' ? readData(value) : readText(value);
