@@ -114,6 +114,14 @@ describe('one data folder, through stops and crashes', { timeout: 2 * startLimit
     await owner().must('POST', '/v1/control/killswitch/disable', {});
   });
 
+  test('the first start made a key that signs evidence', async () => {
+    expect((await stat(join(dataDir, 'audit-key.pem'))).mode & 0o777).toBe(0o600);
+    const audit = (...args) => runCli(['--data-dir', dataDir, 'audit', ...args]);
+    const bundle = join(parent, 'evidence.zip');
+    const [key] = await Promise.all([audit('public-key'), audit('export', '--out', bundle)]);
+    expect((await audit('verify', bundle, '--public-key', key.stdout)).code).toBe(0);
+  });
+
   test('a second start on the folder is refused, and disturbs nothing', async () => {
     await expectRefusal(['--data-dir', dataDir], new RegExp(`already running.*${dev.child.pid}.*--data-dir`));
     expect(existsSync(detailsFile)).toBe(true);
