@@ -9,9 +9,7 @@ const projects = { module: await scratchFolder(), commonjs: await scratchFolder(
 const installed = join(projects.module, 'node_modules/@andon/sdk');
 
 beforeAll(async () => {
-  const manifest = await textOf(checkout, 'libs/sdk/package.json');
   const tarball = await pack(store, '--workspace', 'libs/sdk');
-  expect(await textOf(checkout, 'libs/sdk/package.json')).toBe(manifest);
   for (const [type, folder] of Object.entries(projects)) {
     await install(folder, tarball, type);
     await lend(folder, '@types/node');

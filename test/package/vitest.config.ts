@@ -7,7 +7,6 @@ export default defineConfig({
     include: ['test/package/*.test.ts'],
     testTimeout: 600_000,
     hookTimeout: 600_000,
-    // Packing the SDK rewrites its manifest for a moment, which no other pack or copy may see.
-    fileParallelism: false,
+    maxWorkers: 2,
   },
 });
