@@ -1,5 +1,6 @@
 import { type PolicySpec, withCaps } from '@andon/schemas/policy';
 import { type PolicyTest, policyFile, policyFileJsonSchema } from '@andon/schemas/policy-file';
+import { actionTypes } from '@andon/schemas/vocabulary';
 import type { z } from 'zod';
 import type { Located, Path, Place, Problem } from './located.js';
 import { isObject, respell, type Shape, squashed } from './spelling.js';
@@ -52,6 +53,9 @@ function withoutStoredFields(file: unknown): unknown {
 }
 
 function causeOf(issue: z.core.$ZodRawIssue): string | undefined {
+  // The only union with a tag is the action.
+  if (issue.code === 'invalid_union' && issue.discriminator)
+    return `must be one of ${actionTypes.join(', ')}`;
   if (issue.code !== 'invalid_type' && issue.code !== 'invalid_value') return undefined;
   if (issue.input === undefined) return 'is required';
   if (issue.input === null) return 'has no value';

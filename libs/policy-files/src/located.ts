@@ -29,6 +29,13 @@ export interface Located {
   bareTextOf(path: Path): string | undefined;
 }
 
+/** What copying from a page leaves behind, and a parser would misread or explain badly. */
+const pastedFaults: [RegExp, string][] = [
+  [/^ *\u00a0/, 'The line is indented with a no-break space. Use plain spaces.'],
+  [/^ *(-|(- )?\w+:)\u00a0/, 'A no-break space stands before the value. Use a plain space.'],
+  [/^```/, 'This is a Markdown fence. Remove it.'],
+];
+
 const quotingFaults = ['UNEXPECTED_TOKEN', 'BLOCK_AS_IMPLICIT_KEY', 'BAD_DQ_ESCAPE', 'BAD_SCALAR_START'];
 
 function explain({ code, message }: YAMLError, line: string): string {
@@ -55,13 +62,10 @@ function offsetOf(document: Document, path: Path): number {
 /** JSON is read as the YAML that it also is, which gives it line numbers. Empty documents are left out. */
 export function parseLocated(file: string, text: string): Located[] | Problem {
   const lines = text.split('\n');
-  const oddIndent = lines.findIndex((line) => /^ *\u00a0/.test(line));
-  if (oddIndent >= 0)
-    return {
-      file,
-      line: oddIndent + 1,
-      message: 'The line is indented with a no-break space. Use plain spaces.',
-    };
+  for (const [pattern, message] of pastedFaults) {
+    const index = lines.findIndex((line) => pattern.test(line));
+    if (index >= 0) return { file, line: index + 1, message };
+  }
 
   const lineCounter = new LineCounter();
   const placeAt = (offset: number): Place => ({ file, line: lineCounter.linePos(offset).line });

@@ -81,6 +81,9 @@ describe('reading', () => {
     [Buffer.from(clean, 'latin1'), ':2: The line is not valid UTF-8'],
     [clean + clean.replace('policies:\n', ''), /:10: name: "Höflich" is taken, at .*p.yaml:2/],
     ['policies: &all [*all]', ':1: An alias cannot be followed'],
+    [typed('mode: ', 'mode:\u00a0'), ':9: A no-break space stands before the value.'],
+    [typed('block', 'deny'), ':7: action.type: must be one of retry, fallback, block, escalate.'],
+    [['```yaml', clean, '```'].join('\n'), ':1: This is a Markdown fence.'],
     ['# nothing\n', ':1: The file is empty.'],
     ['{\n"policies": [\n{"name": "a" "trigger": "b"}]}', ':3: '],
   ])('names the file, line and cause: %#', (content, cause) =>

@@ -14,7 +14,7 @@ const policy = {
   rollout_pct: 25,
 };
 
-/** Asks one check after another until `work` is done. */
+/** Asks for checks, 10 ms apart, until `work` is done. */
 async function checksDuring(andon: Deployment, work: Promise<unknown>): Promise<number[]> {
   const latenciesMs: number[] = [];
   let working = true;
@@ -22,6 +22,7 @@ async function checksDuring(andon: Deployment, work: Promise<unknown>): Promise<
     while (working) {
       const call = callOf(latenciesMs.length);
       latenciesMs.push(1000 * (await secondsFor(() => andon.owner.must('POST', '/v1/check', call))));
+      await setTimeout(10);
     }
   }
   await Promise.all([keepAsking(), work.finally(() => (working = false))]);

@@ -1,5 +1,6 @@
 import { type NewSubject, newSubjectsOf } from '@andon/engine';
-import type { ScoredPart } from '@andon/schemas/traces';
+import type { InlineDecision, ScoredPart } from '@andon/schemas/traces';
+import { boundaries } from '@andon/schemas/vocabulary';
 import { type Depths, initialDepths } from './rehearsal.js';
 import type { Findings } from './tally.js';
 
@@ -13,6 +14,9 @@ export interface OpenTrace {
 /** A trace with one model call weighs four. */
 const defaultCapacity = 200_000;
 const closedAtOnce = 1000;
+
+/** An outside producer can write anything in a decision. */
+const hasBoundary = ({ boundary }: InlineDecision): boolean => boundaries.includes(boundary);
 
 /** The traces of one partition to which a later part may still add, in bounded memory. */
 export class OpenTraces {
@@ -38,7 +42,7 @@ export class OpenTraces {
       this.traces.delete(id);
       this.weight -= 1 + known.marks.size;
     }
-    const subjects = newSubjectsOf(scored, trace.marks);
+    const subjects = newSubjectsOf(scored, trace.marks, hasBoundary);
     this.traces.set(id, trace);
     this.weight += 1 + trace.marks.size;
     return { trace, subjects };

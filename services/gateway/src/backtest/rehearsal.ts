@@ -11,10 +11,8 @@ import {
 import type { JsonObject } from '@andon/schemas/avro';
 import type { PolicyEvaluation } from '@andon/schemas/decisions';
 import type { Policy } from '@andon/schemas/policy';
-import type { TracePart } from '@andon/schemas/traces';
-import type { ActionType } from '@andon/schemas/vocabulary';
-
-export type Verdict = ActionType | 'allow';
+import type { Score, TracePart } from '@andon/schemas/traces';
+import type { Flip } from './shapes.js';
 
 /** How far the control loop has gone on one trace, under the live policies and with the draft among them. */
 export interface Depths {
@@ -28,8 +26,7 @@ export interface Rehearsed {
   subject: Subject;
   /** The draft's, where the subject is in its scope. */
   evaluation: PolicyEvaluation | undefined;
-  from: Verdict;
-  to: Verdict;
+  flip?: Pick<Flip, 'from' | 'to'>;
   depths: Depths;
 }
 
@@ -49,24 +46,33 @@ function depthAt(depth: Depth, attempt: number | undefined): Depth {
   return { ...depth, enforce: attempt === 0 ? initialDepth.enforce : { ...depth.enforce, cascade: attempt } };
 }
 
-const isShadowCall = ({ inline }: NewSubject): boolean =>
+const isShadowCall = ({ inline, subject }: NewSubject): boolean =>
   inline?.decision.decided_by === 'sdk' &&
-  (inline.span.metadata.andon as JsonObject | undefined)?.mode === 'shadow';
+  (subject.metadata.andon as JsonObject | undefined)?.mode === 'shadow';
 
 function setsOf(draft: Policy, live: readonly Policy[]) {
   const acting = live.filter(({ mode }) => mode !== 'dry-run');
+  const callsModel = ({ action }: Policy) => action.type === 'retry' || action.type === 'fallback';
   return {
     live: compilePolicies(acting),
     proposed: compilePolicies([...acting.filter(({ id }) => id !== draft.id), draft]),
+    draft: compilePolicies([draft]),
+    /** The one that the draft replaces, and those that move a trace's depth. */
+    telling: compilePolicies(acting.filter((policy) => policy.id === draft.id || callsModel(policy))),
   };
 }
 
+const noJitter = () => 0;
+
+const decideAgain = (policies: PolicySet, subject: Subject, scores: readonly Score[], depth: Depth) =>
+  decide({ policies, killSwitches: [], subject, scores, depth, decidedBy: 'stream', random: noJitter });
+
 /** Decides stored subjects again, with and without a draft, as if no kill-switch had been engaged. */
-export function createRehearsal(draft: Policy, live: readonly Policy[]) {
+export function createRehearsal(draft: Policy, policies: readonly Policy[]) {
   const isShadow = ({ mode }: Policy) => mode === 'shadow';
-  const everyCall = { ...setsOf(draft, live), alone: compilePolicies([draft]) };
+  const everyCall = setsOf(draft, policies);
   // In the SDK, only shadow policies judge the answer to a shadow call.
-  const shadowCalls = isShadow(draft) && { ...setsOf(draft, live.filter(isShadow)), alone: everyCall.alone };
+  const shadowCalls = isShadow(draft) && setsOf(draft, policies.filter(isShadow));
 
   return (part: TracePart, found: NewSubject, depths: Depths): Rehearsed | undefined => {
     const sets = isShadowCall(found) ? shadowCalls : everyCall;
@@ -74,30 +80,23 @@ export function createRehearsal(draft: Policy, live: readonly Policy[]) {
     const subject = asDecided(part, found);
     const held = found.inline?.decision;
     const scores = held ? [...held.scores, ...found.scores] : found.scores;
-    const under = (policies: PolicySet, depth: Depth) =>
-      decide({
-        policies,
-        killSwitches: [],
-        subject,
-        scores,
-        depth: depthAt(depth, held?.attempt),
-        decidedBy: 'stream',
-        random: () => 0,
-      });
+    const live = depthAt(depths.live, held?.attempt);
+    const proposed = depths.proposed === depths.live ? live : depthAt(depths.proposed, held?.attempt);
 
-    const before = under(sets.live, depths.live);
-    const [alone] = under(sets.alone, depths.proposed).evaluations;
-    // Mostly neither the draft nor the policy that it replaces acts, and the others need not be run twice.
-    const same =
-      depths.live === depths.proposed &&
-      !alone?.action_type &&
-      !before.actions.some(({ policy_id }) => policy_id === draft.id);
-    const after = same ? before : under(sets.proposed, depths.proposed);
+    // Mostly nothing acts that could tell the two apart, and the other policies need not be run at all.
+    if (live === proposed) {
+      const [evaluation] = decideAgain(sets.draft, subject, scores, live).evaluations;
+      if (!evaluation?.action_type && decideAgain(sets.telling, subject, scores, live).actions.length === 0)
+        return { subject, evaluation, depths: live === depths.live ? depths : { live, proposed } };
+    }
+    const before = decideAgain(sets.live, subject, scores, live);
+    const after = decideAgain(sets.proposed, subject, scores, proposed);
+    const from = before.enforced?.type ?? 'allow';
+    const to = after.enforced?.type ?? 'allow';
     return {
       subject,
-      evaluation: same ? alone : after.evaluations.find(({ policy_id }) => policy_id === draft.id),
-      from: before.enforced?.type ?? 'allow',
-      to: after.enforced?.type ?? 'allow',
+      evaluation: after.evaluations.find(({ policy_id }) => policy_id === draft.id),
+      flip: from === to ? undefined : { from, to },
       depths: { live: before.depth, proposed: after.depth },
     };
   };

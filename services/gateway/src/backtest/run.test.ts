@@ -48,6 +48,13 @@ test('counts the period with both its ends, and reviews by the hour from its fir
   });
 });
 
+test('passes over an outside producer’s decision at a boundary that does not exist', async () => {
+  const odd = scoredOf('odd');
+  const decisions = [{ boundary: 'sideways', decided_by: 'sdk', attempt: 0, scores: [] }];
+  odd.part.spans = [{ ...blank, id: 's', type: 'llm', output: 'bad', decisions }];
+  expect(await backtest([odd, scoredOf('plain')])).toMatchObject({ evaluated: 1, matched: 1 });
+});
+
 test('open traces fill up, and those that have been quiet for longest go first', () => {
   const open = new OpenTraces(5);
   for (const id of ['a', 'b', 'a']) open.add(scoredOf(id));

@@ -37,14 +37,15 @@ export class Tally {
     if (found && found.threshold >= 0 && found.threshold <= 1) this.histogram = new HistogramBuilder(found);
   }
 
-  observe(trace: Findings, { subject, evaluation, from, to }: Rehearsed, timeMs: number): void {
+  observe(trace: Findings, { subject, evaluation, flip }: Rehearsed, timeMs: number): void {
     // What follows a trace's first flip would not have happened as it did.
-    if (from !== to && !trace.flipped) {
+    if (flip && !trace.flipped) {
       trace.flipped = true;
-      const flip = this.flips.get(from + to) ?? { from, to, traces: 0, newest: new Newest(maxFlipSamples) };
-      this.flips.set(from + to, flip);
-      flip.traces++;
-      flip.newest.offer(timeMs, () => sampleOf(subject, timeMs));
+      const key = `${flip.from} ${flip.to}`;
+      const kind = this.flips.get(key) ?? { ...flip, traces: 0, newest: new Newest(maxFlipSamples) };
+      this.flips.set(key, kind);
+      kind.traces++;
+      kind.newest.offer(timeMs, () => sampleOf(subject, timeMs));
     }
     if (!evaluation) return;
     const { matched, outcome, action_type, values, error } = evaluation;
