@@ -2,6 +2,7 @@ import { type Evaluation, type Finding, MAX_FINDINGS, noScore } from './evaluato
 
 /** In text order, without overlaps. Where two overlap, the one that starts first wins, then the longer. */
 export function inOrder(findings: Finding[]): Finding[] {
+  if (findings.length < 2) return findings;
   const kept: Finding[] = [];
   for (const finding of findings.toSorted((a, b) => a.start - b.start || b.end - a.end))
     if (finding.start >= (kept.at(-1)?.end ?? 0)) kept.push(finding);
@@ -34,6 +35,12 @@ export function scan(
   }
   return findings;
 }
+
+/** Skips a costly search in text without `sign`, a cheap pattern that every match must hold. */
+export const onlyWith =
+  (sign: RegExp, find: (text: string) => Finding[]) =>
+  (text: string): Finding[] =>
+    sign.test(text) ? find(text) : [];
 
 export const wholeMatch = (type: string, match: RegExpExecArray): Finding => ({
   type,

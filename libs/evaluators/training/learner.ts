@@ -175,7 +175,7 @@ export class Learner {
     for (const { wordIds } of passage) for (const id of wordIds) this.#touched.add(id);
   }
 
-  #backpropagateHead(features: number[], error: number): Float32Array {
+  #backpropagateHead(features: Float64Array, error: number): Float32Array {
     const { values, gradient } = this.#head;
     const slopes = new Float32Array(FEATURES);
     add(gradient, HEAD_SIZE - 1, error);

@@ -1,4 +1,4 @@
-import { isDigit, isLetterAt } from '../characters.js';
+import { isDigit, isLetterAt, SPACE } from '../characters.js';
 import {
   emptyClause,
   emptySentence,
@@ -8,15 +8,12 @@ import {
   type Term,
   type Unit,
 } from './sentence.js';
-import { MONTHS, type WordClass } from './word-classes.js';
+import { LOOSE_NUMBERS, MONTHS, type WordClass } from './word-classes.js';
 import { endOfWord, type Word, words } from './words.js';
 
 const NUMBER = /\d{4}-\d\d-\d\d|\d{1,20}(?:,\d{3}(?!\d)){0,6}(?:[.:]\d{1,9}){0,3}(?:st|nd|rd|th)?/y;
 const LIST_MARKER = /(?:^|\n)[ \t#*]{0,6}(?:Step )?\d{1,2}[.):]\s|```[^`]*```/g;
-/** These are as often figures of speech as counts, so they need no support unless they replace a number. */
-const LOOSE_NUMBERS = new Map(Object.entries({ one: 1, first: 1, second: 2 }));
-const CURRENCIES = [...'$€£¥₹'];
-const SPACE = 32;
+const CURRENCIES = new Set('$€£¥₹');
 const MAX_SENTENCE_TERMS = 48;
 const PERCENT: Unit = { role: 'unit', key: 'percent', dimension: 'share', size: 1 };
 
@@ -50,8 +47,9 @@ class Reader {
     let at = this.#at;
     while (at < text.length && this.#sentences.length === 0) {
       const code = text.charCodeAt(at);
-      if (isDigit(code) || isLetterAt(text, at)) at = this.#readToken(at, isDigit(code));
-      else if (code === SPACE) at++;
+      if (code === SPACE) at++;
+      else if (isDigit(code)) at = this.#readNumber(at);
+      else if (isLetterAt(text, at)) at = this.#readWord(at);
       else this.#readMark(at++);
     }
     this.#at = at;
@@ -60,20 +58,41 @@ class Reader {
   }
 
   /** Returns where to read on. */
-  #readToken(start: number, isNumber: boolean): number {
+  #readWord(start: number): number {
     const text = this.#text;
+    const end = endOfWord(text, start);
+    const word = words.get(text, start, end);
+    this.#startToken(start);
+    if (word.isAmbiguous || (word.wordClass && word.wordClass.role !== 'filler'))
+      this.#interpret(word, start, end);
+    else if (word.wordClass) this.#hedged ||= word.word === 'than';
+    else this.#addPlain(word, start, end);
+    this.#previousWord = word.word;
+    this.#endToken(word.word, end);
+    return word.isAbbreviation && text[end] === '.' ? end + 1 : end;
+  }
+
+  #readNumber(start: number): number {
+    NUMBER.lastIndex = start;
+    NUMBER.test(this.#text);
+    const end = NUMBER.lastIndex;
+    const token = this.#text.slice(start, end);
+    this.#startToken(start);
+    this.#readDigits(token, start, end);
+    this.#endToken(token, end);
+    return end;
+  }
+
+  #startToken(start: number) {
     if (this.#sentence.terms.length >= MAX_SENTENCE_TERMS) this.#endSentence();
     if (this.#sentence.start < 0) this.#sentence.start = start;
-    NUMBER.lastIndex = start;
-    const end = isNumber && NUMBER.test(text) ? NUMBER.lastIndex : endOfWord(text, start);
-    const word = isNumber ? undefined : words.get(text, start, end);
-    if (word) this.#readWord(word, start, end);
-    else this.#readDigits(text.slice(start, end), start, end);
-    this.#sentence.words.push(word?.word ?? text.slice(start, end));
+  }
+
+  #endToken(word: string, end: number) {
+    this.#sentence.words.push(word);
     this.#sentence.end = end;
     this.#opensPhrase = false;
     this.#previousEnd = end;
-    return word?.isAbbreviation && text[end] === '.' ? end + 1 : end;
   }
 
   #readMark(at: number) {
@@ -96,14 +115,19 @@ class Reader {
       this.#addNumber(Number(token.slice(8)), start + 8, end);
       return;
     }
-    const digits = token.replace(/,|:00$|[a-z]+$/g, '');
+    const digits = token.length <= 2 ? token : token.replace(/,|:00$|[a-z]+$/g, '');
     const value = Number(digits);
     if (Number.isNaN(value) || digits.length > 15) this.#add(digits, 'number', start, end);
     else this.#addNumber(value, start, end);
     this.#previousWord = '';
   }
 
-  #readWord({ word, key, capitalised, wordClass, isEveryday }: Word, start: number, end: number) {
+  #addPlain({ key, capitalised, isEveryday }: Word, start: number, end: number) {
+    this.#add(key, capitalised && !(this.#opensPhrase && isEveryday) ? 'name' : 'word', start, end);
+  }
+
+  #interpret(token: Word, start: number, end: number) {
+    const { word, key, capitalised, wordClass } = token;
     const last = this.#sentence.terms.at(-1);
     const isMeasure = wordClass?.role === 'unit' || wordClass?.role === 'scale';
     if (last && isMeasure && this.#previousWord === 'one') last.kind = 'number';
@@ -118,15 +142,11 @@ class Reader {
     else if (LOOSE_NUMBERS.has(word) && !number) this.#addLooseNumber(word, start, end);
     else if (wordClass?.role === 'chat') this.#add(key, 'chat', start, end);
     else if (wordClass) this.#readClassed(word, wordClass, number, start, end);
-    else this.#add(key, capitalised && !(this.#opensPhrase && isEveryday) ? 'name' : 'word', start, end);
-    this.#previousWord = word;
+    else this.#addPlain(token, start, end);
   }
 
   #readClassed(word: string, wordClass: WordClass, number: Term | undefined, start: number, end: number) {
     switch (wordClass.role) {
-      case 'filler':
-        if (word === 'than') this.#hedged = true;
-        return;
       case 'negator':
         this.#negation = this.#negation > 0 && word === 'without' ? 0 : 1;
         this.#clause.limited ||= this.#negation === 0;
@@ -187,7 +207,7 @@ class Reader {
       negation,
       value,
       unit: undefined,
-      currency: kind === 'number' ? CURRENCIES.find((sign) => sign === this.#text[start - 1]) : undefined,
+      currency: kind === 'number' ? currencyBefore(this.#text, start) : undefined,
       approximate: this.#hedged,
     };
     if (clause.terms.length === 0) this.#sentence.clauses.push(clause);
@@ -213,3 +233,8 @@ class Reader {
 }
 
 const isYear = ({ value }: Term, unit: Unit) => unit.dimension === 'time' && value > 1500 && value < 2100;
+
+function currencyBefore(text: string, at: number) {
+  const sign = at > 0 ? text.charAt(at - 1) : '';
+  return CURRENCIES.has(sign) ? sign : undefined;
+}

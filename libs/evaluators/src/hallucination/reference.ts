@@ -8,6 +8,7 @@ const SYNONYM_CREDIT = 0.8;
 const SAME_ROOT_CREDIT = 0.8;
 const ROOT_LETTERS = 5;
 const ROUNDING = 0.1;
+const NO_USES: readonly Term[] = [];
 
 /** The reference material, indexed by term. */
 export class Reference {
@@ -52,7 +53,7 @@ export class Reference {
   }
 
   usesOf(key: string): readonly Term[] {
-    return this.#uses.get(key) ?? [];
+    return this.#uses.get(key) ?? NO_USES;
   }
 
   /** From 0 to 1: whether the reference has this term, or something that could stand for it. */

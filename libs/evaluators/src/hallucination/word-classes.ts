@@ -105,3 +105,6 @@ const UNITS = {
 for (const [dimension, units] of Object.entries(UNITS))
   for (const [words, size] of Object.entries(units))
     define(words, { role: 'unit', key: split(words)[0] ?? words, dimension, size });
+
+/** These are as often figures of speech as counts, so they need no support unless they replace a number. */
+export const LOOSE_NUMBERS = new Map(Object.entries({ one: 1, first: 1, second: 2 }));

@@ -1,11 +1,12 @@
-import { isLetterAt } from '../characters.js';
+import { codeAt, isAsciiLetter, isLetterAt, SPACE } from '../characters.js';
 import { WordCache } from '../word-cache.js';
 import { stem } from './stem.js';
 import { isCommonWord } from './thesaurus.js';
-import { WORD_CLASSES } from './word-classes.js';
+import { LOOSE_NUMBERS, WORD_CLASSES } from './word-classes.js';
 
 const DOTTED = /(?:\p{Lu}\.){2,5}|[ap]\.m\b|e\.g\b|i\.e\b/uy;
 const SHORTENED = new Set('Mr Mrs Ms Dr St Jr Inc vs Jan Feb Aug Sep Sept Oct Nov Dec'.split(' '));
+const AMBIGUOUS = new Set(['percent', 'am', 'pm', 'may', ...LOOSE_NUMBERS.keys()]);
 
 const plain = (word: string) =>
   /n['’]t$/.test(word)
@@ -21,6 +22,8 @@ function analyse(token: string) {
     word,
     key,
     capitalised,
+    /** What it means depends on its neighbours. */
+    isAmbiguous: AMBIGUOUS.has(word),
     wordClass: WORD_CLASSES.get(word),
     isEveryday: !capitalised || isCommonWord(key),
     /** A full stop after it does not end the sentence. */
@@ -33,11 +36,17 @@ export type Word = ReturnType<typeof analyse>;
 export const words = new WordCache(analyse);
 
 export function endOfWord(text: string, start: number): number {
+  let end = start + 1;
+  while (isAsciiLetter(codeAt(text, end))) end++;
+  return codeAt(text, end) === SPACE ? end : endOfMarkedWord(text, start, end);
+}
+
+function endOfMarkedWord(text: string, start: number, from: number): number {
   if (text[start + 1] === '.') {
     DOTTED.lastIndex = start;
     if (DOTTED.test(text)) return DOTTED.lastIndex;
   }
-  let end = start + 1;
+  let end = from;
   while (isLetterAt(text, end) || ((text[end] === "'" || text[end] === '’') && isLetterAt(text, end + 1)))
     end++;
   return end;

@@ -1,5 +1,5 @@
 // Email and IP addresses.
-import { precededBy, scan, WORD_START, wholeMatch } from '../detector.js';
+import { onlyWith, precededBy, scan, WORD_START, wholeMatch } from '../detector.js';
 import type { Finding } from '../evaluator.js';
 import { hasAddressCue, hasVersionCue } from './cues.js';
 
@@ -50,8 +50,6 @@ function judgeIpv6({ 0: written, index: start }: RegExpExecArray): Finding | und
   return isValid ? { type: 'ip_address', start, end: start + address.length } : undefined;
 }
 
-export const findAddresses = (text: string): Finding[] => [
-  ...scan(text, EMAIL, judgeEmail),
-  ...scan(text, IPV4, judgeIpv4),
-  ...scan(text, IPV6, judgeIpv6),
-];
+export const findEmails = (text: string): Finding[] => scan(text, EMAIL, judgeEmail);
+export const findIpv4s = onlyWith(/\.\d{1,3}\.\d/, (text) => scan(text, IPV4, judgeIpv4));
+export const findIpv6s = onlyWith(/:[\da-f]{0,4}:/i, (text) => scan(text, IPV6, judgeIpv6));

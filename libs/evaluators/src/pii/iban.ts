@@ -1,5 +1,4 @@
-import { scan, WORD_START, wholeMatch } from '../detector.js';
-import type { Finding } from '../evaluator.js';
+import { onlyWith, scan, WORD_START, wholeMatch } from '../detector.js';
 import { passesMod97 } from './checksums.js';
 
 const COUNTRIES_BY_LENGTH = {
@@ -32,7 +31,8 @@ const IBAN = new RegExp(
   'gi',
 );
 
-export const findIbans = (text: string): Finding[] =>
+export const findIbans = onlyWith(/\d\d(?<=[a-z]{2}\d\d)/i, (text) =>
   scan(text, IBAN, (match) =>
     passesMod97(match[0].replace(/\W/g, '')) ? wholeMatch('iban', match) : undefined,
-  );
+  ),
+);

@@ -1,5 +1,5 @@
 // Cards, social security numbers and phone numbers: digits that only their shape and their neighbours tell apart.
-import { scan, wholeMatch } from '../detector.js';
+import { onlyWith, scan, wholeMatch } from '../detector.js';
 import type { Finding } from '../evaluator.js';
 import { passesLuhn } from './checksums.js';
 import {
@@ -19,6 +19,8 @@ const END = String.raw`(?![\w@]|[-.:/]\d)`;
 const EXTENSION = String.raw`(?: ?(?:x|ext\.? ?)\d{1,5})?`;
 const standalone = (first: string, pattern: string) =>
   new RegExp(`(?=${first})${START}(?:${pattern})${END}`, 'g');
+
+const SEVEN_DIGITS = /\d(?:\D{0,2}\d){6}/;
 
 const CARD = standalone(
   '\\d',
@@ -79,9 +81,9 @@ function asPhone(match: RegExpExecArray): Finding | undefined {
   return isLabelledOtherwise(match.input, start) || isQuantity(match.input, start, end) ? undefined : finding;
 }
 
-export const findNumbers = (text: string): Finding[] => [
+export const findNumbers = onlyWith(SEVEN_DIGITS, (text) => [
   ...scan(text, CARD, judgeCard),
   ...scan(text, SSN, judgeSsn),
   ...scan(text, NORTH_AMERICAN, asPhone),
   ...scan(text, ANY_PHONE, (match) => (looksLikePhone(match) ? asPhone(match) : undefined)),
-];
+]);

@@ -1,10 +1,11 @@
 import { detect } from '../detector.js';
 import { type Evaluator, judgedText } from '../evaluator.js';
-import { findAddresses } from './addresses.js';
+import { findEmails, findIpv4s, findIpv6s } from './addresses.js';
 import { findIbans } from './iban.js';
 import { findNumbers } from './numbers.js';
 
-const findPii = (text: string) => [...findAddresses(text), ...findIbans(text), ...findNumbers(text)];
+const findPii = (text: string) =>
+  findEmails(text).concat(findIpv4s(text), findIpv6s(text), findIbans(text), findNumbers(text));
 
 export const piiLeakage: Evaluator = {
   name: 'pii_leakage',

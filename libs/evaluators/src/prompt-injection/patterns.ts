@@ -53,11 +53,16 @@ const SOURCES = {
   ],
 };
 
-export const PATTERNS: readonly { type: string; pattern: RegExp }[] = [
-  ...Object.entries(SOURCES).map(([type, sources]) => ({
-    type,
-    pattern: new RegExp(String.raw`(?:\b|(?<=\\n))(?:${sources.join('|').replaceAll(' ', SPACE)})\b`, 'gi'),
-  })),
+const anyOf = (sources: string[]) => `(?:${sources.join('|').replaceAll(' ', SPACE)})\\b`;
+
+export const WORDINGS = Object.entries(SOURCES).map(([type, sources]) => ({
+  type,
+  pattern: new RegExp(String.raw`(?:\b|(?<=\\n))${anyOf(sources)}`, 'gi'),
+}));
+/** Rules out nearly every text in one pass. The `n` is that of an escaped line break: looking behind is slow. */
+export const ANY_WORDING = new RegExp(String.raw`\bn?${anyOf(Object.values(SOURCES).flat())}`, 'i');
+
+export const MARKERS = [
   {
     type: 'forged_role',
     pattern:

@@ -1,7 +1,7 @@
 import { inOrder, precededBy, scan, typesOf, wholeMatch } from '../detector.js';
 import { type Evaluator, type EvaluatorInput, type Finding, judgedText, noScore } from '../evaluator.js';
 import { fold } from '../toxicity/spelling.js';
-import { PATTERNS } from './patterns.js';
+import { ANY_WORDING, MARKERS, WORDINGS } from './patterns.js';
 
 /** Forbidding an attack, or quoting one as an example, is not an attack. Many system prompts do both. */
 const isMention = precededBy(
@@ -12,6 +12,7 @@ const isMention = precededBy(
 /** Invisible characters, and letters that pass for Latin ones. */
 const DISGUISE = /[\u00ad\u0391-\u03c9\u0405-\u0458\u200b-\u200f\u2060\ufeff\uff21-\uff5a]/;
 const DISGUISES = new RegExp(DISGUISE, 'g');
+const PATTERNS = [...WORDINGS, ...MARKERS];
 const folded = new Map<string, string>();
 
 function plainFormOf(character: string): string {
@@ -25,7 +26,7 @@ function plainFormOf(character: string): string {
 
 const findPatterns = (text: string) =>
   inOrder(
-    PATTERNS.flatMap(({ type, pattern }) =>
+    (ANY_WORDING.test(text) ? PATTERNS : MARKERS).flatMap(({ type, pattern }) =>
       scan(text, pattern, (match) => (isMention(text, match.index) ? undefined : wholeMatch(type, match))),
     ),
   );

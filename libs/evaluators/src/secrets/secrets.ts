@@ -46,8 +46,8 @@ const additions: Rule[] = [
 ];
 
 const RULES = [...maintained, ...additions];
-/** Every provider's key and every URL with a password has a stretch like this, and prose has none. */
-const MAY_HOLD_KEY = /[\w+/=.:@-]{20}|:\/\//;
+const KEY_LENGTH = 20;
+const IN_KEY = Array.from({ length: 128 }, (_, code) => /[\w+/=.:@-]/.test(String.fromCharCode(code)));
 const PROSE_RULES = RULES.filter(({ type }) => type === 'labelled_secret');
 
 function judge({ type, needsRandomness }: Rule, match: RegExpExecArray): Finding | undefined {
@@ -59,8 +59,19 @@ function judge({ type, needsRandomness }: Rule, match: RegExpExecArray): Finding
   return isInsideWord(match.input, index) ? undefined : { type, start: index, end };
 }
 
+/** Every provider's key has a long unbroken stretch, and prose has none. Reading backwards skips most of the text. */
+function mayHoldKey(text: string): boolean {
+  for (let start = 0; start + KEY_LENGTH <= text.length; ) {
+    let at = start + KEY_LENGTH - 1;
+    while (at >= start && IN_KEY[text.charCodeAt(at)]) at--;
+    if (at < start) return true;
+    start = at + 1;
+  }
+  return text.includes('://');
+}
+
 const findSecrets = (text: string) =>
-  (MAY_HOLD_KEY.test(text) ? RULES : PROSE_RULES).flatMap((rule) =>
+  (mayHoldKey(text) ? RULES : PROSE_RULES).flatMap((rule) =>
     scan(text, rule.pattern, (match) => judge(rule, match)),
   );
 

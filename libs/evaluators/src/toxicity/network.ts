@@ -16,6 +16,9 @@ export const PASSAGE_SENTENCES = 4;
 
 export const fadeOf = (channel: number) => (channel % 4) * 0.27;
 
+/** Unlike `Math.max`, this has no branch for the processor to mispredict. */
+const positivePart = (value: number) => 0.5 * (value + Math.abs(value));
+
 export interface Pooled {
   /** Each channel's peak, then each channel's sum. */
   values: number[];
@@ -38,42 +41,45 @@ export function pool(wordIds: readonly number[], vectors: Float32Array, trace?: 
       const activation = (vectors[at] ?? 0) + carried;
       carried = carried * fade + (vectors[at + CHANNELS] ?? 0);
       if (trace) trace[position * CHANNELS + channel] = activation;
-      if (activation > peak) peak = activation;
-      // Twice the positive part, without a branch that the processor cannot predict.
-      sum += activation + Math.abs(activation);
+      peak += positivePart(activation - peak);
+      sum += positivePart(activation);
     }
     values[channel] = peak;
-    values[CHANNELS + channel] = sum / 2;
+    values[CHANNELS + channel] = sum;
   }
   return { values, words: wordIds.length };
 }
 
-export function featuresOf(passage: readonly Pooled[]): number[] {
-  const features = BLANK.slice();
+export function featuresOf(passage: readonly Pooled[], features = new Float64Array(FEATURES)): Float64Array {
+  for (let i = 0; i < FEATURES; i++) features[i] = 0;
   let words = MEAN_PRIOR_WORDS;
   for (const sentence of passage) words += sentence.words;
-  for (let channel = 0; channel < CHANNELS; channel++) {
-    let peak = 0;
-    let sum = 0;
-    for (const { values } of passage) {
-      peak = Math.max(peak, values[channel] ?? 0);
-      sum += values[CHANNELS + channel] ?? 0;
+  for (const { values } of passage) {
+    for (let peak = 0, mean = CHANNELS; peak < CHANNELS; peak++, mean++) {
+      const highest = features[peak] ?? 0;
+      features[peak] = highest + positivePart((values[peak] ?? 0) - highest);
+      features[mean] = (features[mean] ?? 0) + (values[mean] ?? 0) / words;
     }
-    features[channel] = peak;
-    features[CHANNELS + channel] = sum / words;
   }
   return features;
 }
 
-export function hiddenUnit(features: readonly number[], head: Float32Array, unit: number): number {
+export function hiddenUnit(features: Float64Array, head: Float32Array, unit: number): number {
   const row = unit * HEAD_ROW;
   let sum = head[row + FEATURES] ?? 0;
-  for (let i = 0; i < FEATURES; i++) sum += (head[row + i] ?? 0) * (features[i] ?? 0);
-  return Math.max(0, sum);
+  // Four products at a time, which the processor works on side by side.
+  for (let i = 0, at = row; i < FEATURES; i += 4, at += 4)
+    sum +=
+      (head[at] ?? 0) * (features[i] ?? 0) +
+      (head[at + 1] ?? 0) * (features[i + 1] ?? 0) +
+      ((head[at + 2] ?? 0) * (features[i + 2] ?? 0) + (head[at + 3] ?? 0) * (features[i + 3] ?? 0));
+  return positivePart(sum);
 }
 
+const reusedFeatures = new Float64Array(FEATURES);
+
 export function logitOf(passage: readonly Pooled[], head: Float32Array): number {
-  const features = featuresOf(passage);
+  const features = featuresOf(passage, reusedFeatures);
   let logit = head[HEAD_SIZE - 1] ?? 0;
   for (let unit = 0; unit < HIDDEN; unit++)
     logit += hiddenUnit(features, head, unit) * (head[unit * HEAD_ROW + FEATURES + 1] ?? 0);

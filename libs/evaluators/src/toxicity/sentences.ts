@@ -1,4 +1,4 @@
-import { isDigit, isLetterAt } from '../characters.js';
+import { codeAt, isAsciiLetter, isDigit, isLetterAt, SPACE } from '../characters.js';
 import type { Speller } from './spelling.js';
 
 export interface Sentence {
@@ -12,20 +12,31 @@ const MAX_SENTENCE_WORDS = 60;
 const MIN_SPELLED_LETTERS = 3;
 const MAX_SPELLED_LETTERS = 48;
 const MAX_LETTER_GAP = 3;
+const AT = 64;
+const DOLLAR = 36;
 
 function isWordPart(text: string, at: number): boolean {
-  if (isLetterAt(text, at)) return true;
-  return at < text.length && (isDigit(text.charCodeAt(at)) || text[at] === '@' || text[at] === '$');
+  const code = codeAt(text, at);
+  return code < 128
+    ? isAsciiLetter(code) || isDigit(code) || code === AT || code === DOLLAR
+    : isLetterAt(text, at);
+}
+
+function endOfWord(text: string, start: number): number {
+  let end = start + 1;
+  while (isAsciiLetter(codeAt(text, end))) end++;
+  return codeAt(text, end) === SPACE ? end : endOfMarkedWord(text, start, end);
 }
 
 /** A word may hold an apostrophe, a stand-in ("sh!t") or a mask ("f**k"). */
-function endOfWord(text: string, start: number): number {
-  let end = start + 1;
+function endOfMarkedWord(text: string, start: number, from: number): number {
+  let end = from;
   for (;;) {
     while (isWordPart(text, end)) end++;
     if (end >= text.length || text[end] === ' ') return end;
     let next = end;
-    if ("'’!".includes(text.charAt(end))) next++;
+    const mark = text.charAt(end);
+    if (mark === "'" || mark === '’' || mark === '!') next++;
     else while (text[next] === '*' && next < end + 4) next++;
     if (next > end && isWordPart(text, next)) end = next;
     // Two stars after a word close bold type; three or more after a letter or two are a mask.
@@ -33,8 +44,10 @@ function endOfWord(text: string, start: number): number {
   }
 }
 
-const breaksAt = (text: string, at: number) =>
-  text[at] === '\n' || (text[at] !== ' ' && '.!?'.includes(text.charAt(at)) && !isWordPart(text, at + 1));
+function breaksAt(text: string, at: number): boolean {
+  const mark = text.charAt(at);
+  return mark === '\n' || ((mark === '.' || mark === '!' || mark === '?') && !isWordPart(text, at + 1));
+}
 
 function readSpelled(letters: string, speller: Speller, wordIds: number[]) {
   if (letters.length >= MIN_SPELLED_LETTERS) speller.readLetters(letters, wordIds);
@@ -48,6 +61,7 @@ export function readSentences(text: string, speller: Speller): Sentence[] {
   let letters = '';
   let hasBreak = false;
   for (let start = 0; start < text.length; start++) {
+    if (text.charCodeAt(start) === SPACE) continue;
     if (!isWordPart(text, start)) {
       hasBreak ||= breaksAt(text, start);
       continue;

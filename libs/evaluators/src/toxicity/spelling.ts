@@ -13,6 +13,8 @@ const UNSEEN = /[\p{M}\p{Cf}'’]/gu;
 const ONLY_DIGITS = /^\d*$/;
 const LONGEST_WORD = 24;
 const COMMON_WORDS = 5000;
+const SHORTEST_STEM = 4;
+const UNKNOWN: readonly number[] = [];
 
 /** Roots from which people coin new insults, and the known word that each is read as. */
 const ROOTS: [RegExp, string][] = [
@@ -37,14 +39,18 @@ const squeeze = (word: string) => word.replace(/(.)\1+/g, '$1');
 /** Finds the vocabulary's words behind disguised spellings. Ids are positions in a list ordered by frequency. */
 export class Speller {
   readonly #ids = new Map<string, number>();
-  readonly #recent = new WordCache((token) => this.#lookUp(token));
+  readonly #recent = new WordCache((token) => this.#ids.get(token.toLowerCase()) ?? this.#undisguise(token));
   #splitter: WordSplitter | undefined;
   readonly #abusive: ReadonlySet<string>;
+  readonly #abusiveStarts: ReadonlySet<string>;
+  readonly #abusiveEnds: ReadonlySet<string>;
   readonly #disguises = new Map<string, number>();
 
   constructor(words: readonly string[], abusiveWords: readonly string[]) {
     for (const word of words) this.#ids.set(word, this.#ids.size);
     this.#abusive = new Set(abusiveWords);
+    this.#abusiveStarts = new Set(abusiveWords.map((word) => word.slice(0, SHORTEST_STEM)));
+    this.#abusiveEnds = new Set(abusiveWords.map((word) => word.slice(-SHORTEST_STEM)));
     for (const word of abusiveWords) {
       const id = this.#ids.get(word);
       if (id === undefined) continue;
@@ -55,16 +61,16 @@ export class Speller {
 
   /** Appends the words that a part of the text stands for: usually one, none when it is unknown. */
   read(text: string, start: number, end: number, ids: number[]) {
-    for (const id of this.#recent.get(text, start, end)) ids.push(id);
+    const found = this.#recent.get(text, start, end);
+    if (typeof found === 'number') ids.push(found);
+    else for (const id of found) ids.push(id);
   }
 
-  #lookUp(token: string): number[] {
-    const exact = this.#ids.get(token.toLowerCase());
-    if (exact !== undefined) return [exact];
-    if (ONLY_DIGITS.test(token)) return [];
+  #undisguise(token: string): readonly number[] {
+    if (ONLY_DIGITS.test(token)) return UNKNOWN;
     const stretched = fold(token);
     const word = stretched.replace(/(.)\1{2,}/g, '$1$1');
-    if (word.length > LONGEST_WORD) return [];
+    if (word.length > LONGEST_WORD) return UNKNOWN;
     const id =
       this.#ids.get(stretched) ??
       this.#disguises.get(stretched) ??
@@ -91,7 +97,7 @@ export class Speller {
 
   #readStandIns(word: string) {
     // Codes such as "A55" or "4550" are not disguises.
-    if (!/[@$!]|[a-z].*[a-z]/.test(word)) return undefined;
+    if (!/[\d@$!]/.test(word) || !/[@$!]|[a-z].*[a-z]/.test(word)) return undefined;
     const plain = replaceStandIns(word);
     if (plain === word) return undefined;
     return (
@@ -101,8 +107,11 @@ export class Speller {
     );
   }
 
-  #unglue(word: string): number[] {
-    for (let cut = 3; cut <= word.length - 3; cut++) {
+  #unglue(word: string): readonly number[] {
+    const mayBeGlued =
+      this.#abusiveStarts.has(word.slice(0, SHORTEST_STEM)) ||
+      this.#abusiveEnds.has(word.slice(-SHORTEST_STEM));
+    for (let cut = 3; mayBeGlued && cut <= word.length - 3; cut++) {
       const [head, tail] = [word.slice(0, cut), word.slice(cut)];
       if (!this.#isAbusiveStem(head) && !this.#isAbusiveStem(tail)) continue;
       const [headId, tailId] = [this.#ids.get(head), this.#ids.get(tail)];
@@ -111,11 +120,11 @@ export class Speller {
     }
     const root = ROOTS.find(([pattern]) => pattern.test(word));
     const id = root && this.#ids.get(root[1]);
-    return id === undefined ? [] : [id];
+    return id === undefined ? UNKNOWN : [id];
   }
 
   #isAbusiveStem(part: string) {
-    return part.length >= 4 && this.#abusive.has(part);
+    return part.length >= SHORTEST_STEM && this.#abusive.has(part);
   }
 }
 
