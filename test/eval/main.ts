@@ -17,7 +17,7 @@ const rounded = (cell: string | number) => (typeof cell === 'number' ? Number(ce
 
 for (const [name, section] of Object.entries(sections)) {
   if (chosen.length > 0 && !chosen.includes(name)) continue;
-  for (const { title, rows } of section(dataDir)) {
+  for (const { title, rows } of await section(dataDir)) {
     for (const row of Object.values(rows))
       for (const [column, cell] of Object.entries(row)) row[column] = rounded(cell);
     console.log(`\n${title}`);

@@ -1,4 +1,5 @@
 import type { Finding } from '@andon/evaluators';
+import { guardrailsPii } from './peers/guardrails.js';
 import { evaluateOutput, readData, type Section, type Table } from './section.js';
 
 type Row = { text: string; entities: Finding[] };
@@ -12,53 +13,61 @@ const TYPES: Record<string, string> = {
   IP_ADDRESS: 'ip_address',
 };
 
-/** The baseline: the patterns that people commonly write, without checksums or context. */
-const PLAIN_PATTERNS = {
-  email: /[\w.+-]+@[\w-]+(?:\.[\w-]+)+/g,
-  phone: /\(?\b\d{3}\)?[ .-]?\d{3}[ .-]\d{4}\b|\+\d[\d ()-]{7,}\d/g,
-  credit_card: /\b(?:\d[ -]?){12,15}\d\b/g,
-  iban: /\b[A-Z]{2}\d\d[A-Z\d]{11,30}\b/g,
-  ssn: /\b\d{3}-\d\d-\d{4}\b/g,
-  ip_address: /\b\d{1,3}(?:\.\d{1,3}){3}\b/g,
-};
+const andon = (text: string) => evaluateOutput('pii_leakage', { output: text }).findings;
 
-const finders = {
-  andon: (text: string) => evaluateOutput('pii_leakage', { output: text }).findings,
-  'plain patterns': (text: string) =>
-    Object.entries(PLAIN_PATTERNS).flatMap(([type, pattern]) =>
-      [...text.matchAll(pattern)].map(({ 0: match, index }) => ({
-        type,
-        start: index,
-        end: index + match.length,
-      })),
-    ),
-};
-
-/** A finding is right only if its type, start and end all are. */
-function measure(rows: Row[], find: (text: string) => Finding[], types = Object.values(TYPES)) {
-  const keysOf = (spansOf: (row: Row) => Finding[]) =>
-    rows.flatMap((row, index) =>
-      spansOf(row)
-        .filter(({ type }) => types.includes(type))
-        .map(({ type, start, end }) => `${index} ${type} ${start} ${end}`),
-    );
-  const wanted = new Set(
-    keysOf(({ entities }) => entities.map((span) => ({ ...span, type: TYPES[span.type] ?? '' }))),
-  );
-  const found = keysOf(({ text }) => find(text));
-  const hits = found.filter((key) => wanted.has(key)).length;
-  return { spans: wanted.size, precision: hits / found.length, recall: hits / wanted.size };
+/** The baseline reports strings, so each place where one stands counts as a finding. */
+async function guardrailsOn(rows: Row[]) {
+  const check = guardrailsPii(Object.keys(TYPES));
+  const found = new Map<string, Finding[]>();
+  for (const { text } of rows) {
+    const findings: Finding[] = [];
+    for (const [entity, values] of Object.entries(await check(text)))
+      for (const value of values)
+        for (let start = text.indexOf(value); start >= 0; start = text.indexOf(value, start + value.length))
+          findings.push({ type: TYPES[entity] ?? entity, start, end: start + value.length });
+    found.set(text, findings);
+  }
+  return (text: string) => found.get(text) ?? [];
 }
 
-export const pii: Section = (dataDir) => {
+const isExact = (a: Finding, b: Finding) => a.start === b.start && a.end === b.end;
+const overlaps = (a: Finding, b: Finding) => a.start < b.end && b.start < a.end;
+
+/** A finding is right if a labelled span of its type matches it. */
+function measure(rows: Row[], find: (text: string) => Finding[], types = Object.values(TYPES)) {
+  const texts = rows.map(({ text, entities }) => ({
+    found: find(text).filter(({ type }) => types.includes(type)),
+    wanted: entities
+      .map((span) => ({ ...span, type: TYPES[span.type] ?? '' }))
+      .filter(({ type }) => types.includes(type)),
+  }));
+  const matched = (side: 'found' | 'wanted', matches: typeof isExact) => {
+    const outcomes = texts.flatMap((text) =>
+      text[side].map((span) =>
+        text[side === 'found' ? 'wanted' : 'found'].some(
+          (other) => other.type === span.type && matches(span, other),
+        ),
+      ),
+    );
+    return outcomes.filter(Boolean).length / outcomes.length;
+  };
+  return {
+    spans: texts.flatMap(({ wanted }) => wanted).length,
+    precision: matched('found', isExact),
+    recall: matched('wanted', isExact),
+    'precision, by overlap': matched('found', overlaps),
+    'recall, by overlap': matched('wanted', overlaps),
+  };
+}
+
+export const pii: Section = async (dataDir) => {
   const rows = readData<Row>(dataDir, 'pii.jsonl');
   const heldOut = rows.filter((_, index) => index % 2 === 1);
-  const table: Table = { title: 'pii_leakage on pii.jsonl, exact spans', rows: {} };
-  for (const [name, find] of Object.entries(finders)) {
+  const table: Table = { title: 'pii_leakage on pii.jsonl', rows: {} };
+  for (const [name, find] of Object.entries({ andon, '@openai/guardrails': await guardrailsOn(rows) })) {
     table.rows[name] = measure(rows, find);
     table.rows[`${name}, held-out rows`] = measure(heldOut, find);
   }
-  for (const type of Object.values(TYPES))
-    table.rows[`andon, ${type}`] = measure(rows, finders.andon, [type]);
+  for (const type of Object.values(TYPES)) table.rows[`andon, ${type}`] = measure(rows, andon, [type]);
   return [table];
 };

@@ -9,7 +9,7 @@ export interface Table {
 }
 
 /** One part of the report. Add a file that exports one, and list it in main.ts. */
-export type Section = (dataDir: string) => Table[];
+export type Section = (dataDir: string) => Table[] | Promise<Table[]>;
 
 const linesOf = (path: string | URL) =>
   readFileSync(path, 'utf8')
