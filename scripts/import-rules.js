@@ -5,7 +5,7 @@ const workspaceOf = (path) => /^((?:libs|services)\/[^/]+|schemas|infra|test)\//
 
 const importPattern =
   /(?:^\s*(?:import|export)\b[^'";]*?\bfrom|^\s*import|\b(?:import|require)\s*\()\s*['"]([^'"]+)['"]/gm;
-const engineImports = /^(\.|@andon\/schemas\/|re2js$|fastest-levenshtein$|@noble\/hashes\/)/;
+const engineImports = /^(\.|@andon\/schemas\/|re2js$|fastest-levenshtein$)/;
 const impureGlobals =
   /\b(?:fetch\(|process\.|console\.|Date\.now\(|new Date\(\)|Math\.random\(|setTimeout\(|performance\.)/;
 
