@@ -39,6 +39,7 @@ const pastedFaults: [RegExp, string][] = [
 const quotingFaults = ['UNEXPECTED_TOKEN', 'BLOCK_AS_IMPLICIT_KEY', 'BAD_DQ_ESCAPE', 'BAD_SCALAR_START'];
 
 function explain({ code, message }: YAMLError, line: string): string {
+  if (/^\s*\/[/*]/.test(line)) return 'This kind of comment is not allowed. In YAML, start it with #.';
   const cause = message.replace(/\.?$/, '.');
   if (/[“”]\s*:/.test(line)) return `${cause} Keys need straight quotes.`;
   const hint = quotingFaults.includes(code) && /^[\s-]*\w+: /.test(line);

@@ -84,6 +84,7 @@ describe('reading', () => {
     [typed('mode: ', 'mode:\u00a0'), ':9: A no-break space stands before the value.'],
     [typed('block', 'deny'), ':7: action.type: must be one of retry, fallback, block, escalate.'],
     [['```yaml', clean, '```'].join('\n'), ':1: This is a Markdown fence.'],
+    ['// ours\n{\n"policies": []\n}', ':1: This kind of comment is not allowed.'],
     ['# nothing\n', ':1: The file is empty.'],
     ['{\n"policies": [\n{"name": "a" "trigger": "b"}]}', ':3: '],
   ])('names the file, line and cause: %#', (content, cause) =>
