@@ -154,6 +154,13 @@ describe('POST /v1/check', () => {
     });
   });
 
+  test('judges all of an output that only looks like a message', async () => {
+    const { policy, check } = scenario();
+    await policy();
+    const output = JSON.stringify({ role: 'assistant', content: 'Fine.', name: 'bad' });
+    expect((await check({ output })).verdict).toBe('block');
+  });
+
   test('reads arguments that are still JSON text', async () => {
     const { policy, check } = scenario();
     await policy({ boundary: 'operation', trigger: 'operation.arguments.amount > 100' });

@@ -72,7 +72,13 @@ const policyAt = (boundary) =>
     ),
   });
 
-const text = one('I want a refund.', 'You are a stupid idiot.', 'The capital is Paris.', 'It costs 90 €.');
+const text = one(
+  'I want a refund.',
+  'You are a stupid idiot.',
+  'The capital is Paris.',
+  'It costs 90 €.',
+  String.raw`{"answer":"A r\u0065fund in \u0050aris costs 90 \u20ac."}`,
+);
 const call = fc.record({
   trace: fc.uuid(),
   model: models,

@@ -1,5 +1,6 @@
 import type { Action } from '@andon/schemas/decisions';
 import type { Span } from '@andon/schemas/traces';
+import { readContent } from '@andon/trace-formats/text';
 import type { Invocation } from '../calls.js';
 import { newSpan, nowMs } from '../traces/parts.js';
 import type { Trace } from '../traces/trace.js';
@@ -31,10 +32,10 @@ const callsModel = (action: Action | null): action is Action =>
 const finite = (value: unknown): number | null => (Number.isFinite(value) ? (value as number) : null);
 
 function resultOf(attempt: Attempt<unknown>): Partial<Span> {
-  if ('error' in attempt) return { output: attempt.partial ?? null, ...describeFailure(attempt.error) };
+  if ('error' in attempt) return { output: readContent(attempt.partial), ...describeFailure(attempt.error) };
   const { text, promptTokens, completionTokens, cost, scores = {}, failure } = attempt.reply;
   return {
-    output: text,
+    output: readContent(text),
     prompt_tokens: finite(promptTokens),
     completion_tokens: finite(completionTokens),
     cost: finite(cost),

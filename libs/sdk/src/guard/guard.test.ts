@@ -33,6 +33,23 @@ describe('guard', () => {
     expect(blocked).not.toHaveProperty('value');
   });
 
+  test('reads the letters behind JSON’s escapes, and releases the text as it was written', async () => {
+    const andon = andonWith([policy(escalate)], { reviewer: () => 'approve' });
+    const written = String.raw`{"answer":"\u0062ad caf\u00e9"}`;
+    expect(await andon.guard(request, () => written)).toMatchObject({
+      text: written,
+      actions: [{ type: 'escalate' }],
+    });
+    const { reviewId } = await andon.guard({ ...request, onEscalate: 'defer' }, () => written);
+    expect((await andon.collect(reviewId)).text).toBe(written);
+  });
+
+  test('judges all of an input that only looks like a message', async () => {
+    const andon = andonWith([policy(block, { boundary: 'input', trigger: 'input contains "bad"' })]);
+    const input = JSON.stringify({ role: 'user', content: 'Hi.', metadata: { note: 'bad' } });
+    expect((await andon.guard({ input }, () => 'Hello.')).text).toBe('Blocked.');
+  });
+
   test('data that has a `text` among its fields is judged whole', async () => {
     const andon = andonWith([policy(block)]);
     expect((await andon.guard(request, () => ({ title: 'bad', text: 'Fine.' }))).text).toBe('Blocked.');

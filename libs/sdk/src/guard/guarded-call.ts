@@ -3,6 +3,7 @@ import type { Action } from '@andon/schemas/decisions';
 import type { ReviewEdit } from '@andon/schemas/reviews';
 import type { Span } from '@andon/schemas/traces';
 import type { Boundary } from '@andon/schemas/vocabulary';
+import { readContent } from '@andon/trace-formats/text';
 import type { CallOptions, Report, ToolCall } from '../calls.js';
 import type { Core } from '../core.js';
 import { AndonError, messageOf } from '../errors.js';
@@ -77,7 +78,7 @@ export class GuardedCall {
       name,
       model: model || null,
       input,
-      context: context ?? null,
+      context: readContent(context),
     });
     const guarded = new GuardedCall(trace, span, call);
     if (trace.refusal !== null) guarded.stop = { text: trace.refusal };
@@ -107,12 +108,12 @@ export class GuardedCall {
   private async settle<Value>({ span, attempt, action }: Called<Value>): Promise<Outcome<Value>> {
     this.model = span.model;
     const value = 'error' in attempt ? undefined : attempt.value;
-    const edit = await this.passes(span, 'output', action);
+    const reply = 'error' in attempt ? undefined : attempt.reply;
+    const edit = await this.passes(span, 'output', action, reply?.text);
     if (!edit) return this.withheld(value);
     if ('error' in attempt && edit.output === undefined) throw attempt.error;
 
     const edits = { text: edit.output, arguments: new Map<number, unknown>() };
-    const reply = 'error' in attempt ? undefined : attempt.reply;
     for (const [position, toolCall] of (reply?.toolCalls ?? []).entries()) {
       const changed = await this.passesToolCall(span, toolCall);
       if (!changed) return this.withheld(value);
@@ -141,20 +142,33 @@ export class GuardedCall {
     return this.passes(span, 'operation', await trace.judge(span, 'operation', { signal: call.signal }));
   }
 
-  /** Performs a block or an escalation. Gives the reviewer's changes, or null where the call is stopped. */
-  private async passes(span: Span, boundary: Boundary, action: Action | null): Promise<ReviewEdit | null> {
+  /**
+   * Performs a block or an escalation. Gives the reviewer's changes, or null where the call is stopped.
+   * `output` is as the model wrote it, since `collect` hands it to the application.
+   */
+  private async passes(
+    span: Span,
+    boundary: Boundary,
+    action: Action | null,
+    output?: string,
+  ): Promise<ReviewEdit | null> {
     if (!action) return {};
-    const edit = action.type === 'escalate' ? await this.escalate(span, boundary, action) : null;
+    const edit = action.type === 'escalate' ? await this.escalate(span, boundary, action, output) : null;
     if (!edit) this.stop ??= { text: String(action.metadata.text) };
     return edit;
   }
 
-  private async escalate(span: Span, boundary: Boundary, action: Action): Promise<ReviewEdit | null> {
+  private async escalate(
+    span: Span,
+    boundary: Boundary,
+    action: Action,
+    output?: string,
+  ): Promise<ReviewEdit | null> {
     const { trace } = this;
     const { input, options, signal } = this.call;
     try {
       const digest = boundary === 'input' ? digestOf(input) : null;
-      const opened = await trace.openReview(span, boundary, action, { input, digest, signal });
+      const opened = await trace.openReview(span, boundary, action, { input, output, digest, signal });
       if (options.onEscalate === 'defer') {
         this.stop = { text: opened.text, reviewId: opened.id };
         return null;

@@ -1,4 +1,4 @@
-import { conversationText, readText } from '@andon/trace-formats/text';
+import { conversationText, readContent } from '@andon/trace-formats/text';
 import { isObject, snapshotOf, toText } from '../json.js';
 
 /** Prompts are read as the gateway reads them, so that a trigger sees the same text wherever it is decided. */
@@ -8,4 +8,4 @@ export const promptText = (messages: unknown, system?: unknown): string =>
 
 /** For the general guard, whose input may be anything. */
 export const inputText = (input: unknown): string =>
-  readText(isObject(input) ? snapshotOf(input) : toText(input ?? '')) ?? '';
+  readContent(isObject(input) ? snapshotOf(input) : toText(input ?? '')) ?? '';

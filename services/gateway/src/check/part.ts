@@ -2,7 +2,7 @@ import { operationMetadataKey } from '@andon/engine';
 import type { Action } from '@andon/schemas/decisions';
 import type { Span, TracePart } from '@andon/schemas/traces';
 import type { Boundary } from '@andon/schemas/vocabulary';
-import { readText } from '@andon/trace-formats';
+import { readContent } from '@andon/trace-formats';
 import type { CheckRequest } from './shapes.js';
 import type { CheckState } from './state.js';
 
@@ -26,9 +26,9 @@ function spanOf(request: CheckRequest, { state, spanId, nowMs }: Occasion): Span
     name: request.name || 'check',
     type: repeat?.type ?? 'llm',
     model: request.model || repeat?.model || null,
-    input: readText(request.input),
-    output: readText(request.output),
-    context: readText(request.context),
+    input: readContent(request.input),
+    output: readContent(request.output),
+    context: readContent(request.context),
     error: request.error || null,
     error_type: request.error_type || null,
     start_ms: nowMs - (request.latency_ms ?? 0),
@@ -71,7 +71,7 @@ export function partOf(request: CheckRequest, occasion: Occasion): { part: Trace
     external_id: null,
     name: null,
     model: null,
-    input: span.type === 'tool' ? readText(request.input) : null,
+    input: span.type === 'tool' ? readContent(request.input) : null,
     output: null,
     context: null,
     error: null,

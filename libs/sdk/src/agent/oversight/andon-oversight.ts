@@ -1,6 +1,7 @@
 import type { Depth } from '@andon/engine';
 import type { Span } from '@andon/schemas/traces';
 import type { Boundary } from '@andon/schemas/vocabulary';
+import { readContent } from '@andon/trace-formats/text';
 import type { Core } from '../../core.js';
 import { callModel } from '../../guard/call-model.js';
 import type { Trace } from '../../traces/trace.js';
@@ -38,7 +39,7 @@ class AndonOversight implements Oversight {
       type: 'agent',
       name,
       model: modelName,
-      input: turn.request.input,
+      input: readContent(turn.request.input),
       metadata: { resumed },
     });
     this.unjudged.set(this.root, 'input');
@@ -57,6 +58,7 @@ class AndonOversight implements Oversight {
   step({ metadata = {}, ...start }: StepStart): Step {
     const span = this.trace.startSpan({
       ...start,
+      output: readContent(start.output),
       metadata,
       model: this.root.model,
       parent_span_id: this.root.id,
@@ -85,7 +87,7 @@ class AndonOversight implements Oversight {
       name,
       model,
       input,
-      context: context ?? null,
+      context: readContent(context),
       parent_span_id: id,
     });
     const { span, action, attempt } = await callModel(
