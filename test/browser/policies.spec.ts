@@ -150,3 +150,18 @@ test('a backtest’s counts follow its threshold as it is dragged, and so does t
   await expectAccessible(page);
   expect(await workspace.owner.must('GET', `/v1/policies/${id}`)).toMatchObject({ version: 1 });
 });
+
+test('a trigger over span facts is tried on pasted JSON', async ({ page }) => {
+  await page.goto('/policies/new');
+  await field(page, 'Trigger').fill('span.error_type = "rate_limit" and attempt < 2');
+  const answers = {
+    '{"error": "429 Too Many Requests"}': 'The trigger matches',
+    '{"error_type": "rate_limit", "attempt": 2}': 'The trigger does not match',
+    '{"attempt": "two"}': 'attempt: ',
+  };
+  for (const [example, answer] of Object.entries(answers)) {
+    await field(page, 'Example').fill(example);
+    await button(page, 'Try the trigger').click();
+    await expect(card(page, 'Try it')).toContainText(answer);
+  }
+});

@@ -1,4 +1,4 @@
-import { button, card, choose, expect, test } from './fixtures.js';
+import { button, card, choose, expect, field, test } from './fixtures.js';
 
 test.beforeEach(({ signInAs }) => signInAs('owner'));
 
@@ -90,4 +90,26 @@ test('a decision of the stream is not shown as having stopped anything, and mark
   await expect(card(page, 'Before and after')).toHaveCount(0);
   await expect(page.getByRole('figure', { name: /^Output/ })).toContainText(output);
   await expect(page.locator('main').locator('img, b, i')).toHaveCount(0);
+});
+
+test('further filters find a conversation, whose turns carry their roles', async ({ page, workspace }) => {
+  const input = [
+    { role: 'system', content: 'Be brief.' },
+    { role: 'user', content: 'Hello' },
+  ];
+  await workspace.sender.must('POST', '/v1/ingest', {
+    id: 'chat',
+    spans: [{ id: 's', name: 'answer', type: 'llm', model: 'small', input, output: 'Hi' }],
+  });
+  await workspace.check({ model: 'large' });
+  await page.goto('/traces');
+  await expect(rowsOf(page)).toHaveCount(2);
+  await button(page, 'More filters').click();
+  await field(page, 'Model').fill('small');
+  await button(page, 'Apply').click();
+  await expect(rowsOf(page)).toHaveText([/small/]);
+  await rowsOf(page).getByRole('link').click();
+  await card(page, 'Spans').getByRole('button', { name: 'answer' }).click();
+  await expect(page.locator('[data-role=system]')).toHaveText('Be brief.');
+  await expect(page.locator('[data-role=user]')).toHaveText('Hello');
 });

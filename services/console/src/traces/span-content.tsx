@@ -1,3 +1,4 @@
+import { turnsKey } from '@andon/schemas/conversations';
 import type { Score } from '@andon/schemas/traces';
 import { prettyJson } from '../format/json.js';
 import { counted } from '../format/numbers.js';
@@ -6,6 +7,7 @@ import { Card } from '../ui/page.js';
 import { TextBlock } from '../ui/text-block.js';
 import { markFindings } from './findings.js';
 import { type Judged, type Span, type Trace, tokensOf } from './trace.js';
+import { markTurns } from './turns.js';
 
 interface Props {
   trace: Trace;
@@ -16,12 +18,9 @@ interface Props {
 
 export function SpanContent({ trace, span, scores }: Props) {
   const call = span ?? trace;
-  const metadata = span ? span.metadata : { ...trace.tags, ...trace.metadata };
-  const marked = (side: 'input' | 'output') =>
-    markFindings(
-      call[side],
-      scores.flatMap(({ boundary, findings }) => (boundary === side ? findings : [])),
-    );
+  const { [turnsKey]: turns, ...metadata } = span ? span.metadata : { ...trace.tags, ...trace.metadata };
+  const findingsIn = (side: string) =>
+    scores.flatMap(({ boundary, findings }) => (boundary === side ? findings : []));
   const facts = [span?.type, call.model, tokensOf(call) > 0 && counted(tokensOf(call), 'token')];
   return (
     <Card title={span?.name ?? 'Whole trace'} description={facts.filter(Boolean).join(' · ')}>
@@ -36,13 +35,13 @@ export function SpanContent({ trace, span, scores }: Props) {
           mono={span?.type === 'tool'}
           copyable={Boolean(call.input)}
         >
-          {marked('input')}
+          {markTurns(call.input, turns, findingsIn('input'))}
         </TextBlock>
         <TextBlock
           label={span?.type === 'evidence' ? 'Withheld output' : 'Output'}
           copyable={Boolean(call.output)}
         >
-          {marked('output')}
+          {markFindings(call.output, findingsIn('output'))}
         </TextBlock>
       </div>
       {call.context && <TextBlock label="Context">{call.context}</TextBlock>}

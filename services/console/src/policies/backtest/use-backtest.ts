@@ -60,5 +60,4 @@ export const useBacktest = (question?: Question) =>
     placeholderData: keepPreviousData,
     staleTime: 'static',
     gcTime: 0,
-    retry: false,
   });

@@ -125,7 +125,7 @@ export function ActionCard({ form }: SectionProps) {
         </div>
       )}
       <div className="columns">
-        {callsAgain(type) && <TimeoutField form={form} />}{' '}
+        {callsAgain(type) && <TimeoutField form={form} />}
         <TextField
           label="Replacement text"
           rows={2}
@@ -136,7 +136,7 @@ export function ActionCard({ form }: SectionProps) {
           }
           {...bind('text')}
         />
-      </div>{' '}
+      </div>
     </Card>
   );
 }
