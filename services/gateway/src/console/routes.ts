@@ -43,7 +43,7 @@ function sendPage(reply: FastifyReply): FastifyReply {
 }
 
 export const consoleRoutes: Routes = async (app) => {
-  await app.register(fastifyStatic, { root, serve: false, preCompressed: true, suppressWarning: true });
+  await app.register(fastifyStatic, { root, serve: false, preCompressed: true });
   app.addHook('onRequest', async (_request, reply) => void reply.headers(securityHeaders));
 
   app.get('/', route, (_request, reply) => sendPage(reply));
