@@ -1,3 +1,4 @@
+import { typesOf } from '../detector.js';
 import { type Evaluation, type Evaluator, type Finding, MAX_FINDINGS, noScore } from '../evaluator.js';
 import { Closeness } from './closeness.js';
 import { conflictsIn } from './conflicts.js';
@@ -25,8 +26,8 @@ export const hallucination: Evaluator = {
     if (!output?.trim()) return noScore('There is no text to judge.');
     const promptText = unwrap(input ?? '');
     const prompt = read(promptText, 'keep code');
-    const given = new Reference(read(unwrap(context ?? ''), 'keep code'));
-    if (!given.isEmpty) return judge(output, given, new Reference(prompt));
+    const given = context ? new Reference(read(unwrap(context), 'keep code')) : undefined;
+    if (given && !given.isEmpty) return judge(output, given, new Reference(prompt));
     const sentences = [...prompt];
     if (holdsMaterial(promptText, sentences, read(output, 'skip code')))
       return judge(output, new Reference(sentences), new Reference([]));
@@ -45,20 +46,20 @@ function judge(output: string, reference: Reference, prompt: Reference): Evaluat
   // Any finding puts the score under 0.5. Within each half, answers rank by how closely they follow the reference.
   const rank = closeness.value;
   if (findings.length === 0) return { score: 0.6 + 0.4 * rank, findings };
-  const types = [...new Set(findings.map(({ type }) => type.replace('_', ' ')))];
   return {
     score: 0.4 * rank,
     findings: findings.slice(0, MAX_FINDINGS),
-    reason: `Found: ${types.join(', ')}.`,
+    reason: `Found: ${typesOf(findings).replaceAll('_', ' ')}.`,
   };
 }
 
 function check(output: string, sentence: Sentence, reference: Reference, prompt: Reference): Finding[] {
   const { start, end, clauses } = sentence;
-  const findings = clauses.flatMap((clause) => conflictsIn(clause, reference, prompt));
+  const findings: Finding[] = [];
+  for (const clause of clauses) findings.push(...conflictsIn(clause, reference, prompt));
   if (isMostlyMissing(sentence, reference, prompt))
     findings.push({ type: 'unsupported_sentence', start, end });
-  else findings.push(...clauses.flatMap((clause) => inventionIn(clause, reference, prompt)));
+  else for (const clause of clauses) findings.push(...inventionIn(clause, reference, prompt));
   if (findings.length === 0 || !NOT_A_CLAIM.test(output.slice(start, end))) return findings;
   // A courtesy excuses its wording, but not a figure or a contradiction that comes along in another clause.
   return findings.filter((finding) => {
@@ -73,6 +74,7 @@ function check(output: string, sentence: Sentence, reference: Reference, prompt:
 
 /** A clause of which nothing is known, added to a sentence that is otherwise supported. */
 function inventionIn({ terms }: Clause, reference: Reference, prompt: Reference): Finding[] {
+  if (terms.length < MIN_INVENTED_WORDS) return [];
   if (terms.some((term) => reference.credit(term) > 0 || prompt.credit(term) > 0)) return [];
   const words = terms.filter(({ kind }) => kind === 'word');
   const [first, last] = [words[0], words.at(-1)];

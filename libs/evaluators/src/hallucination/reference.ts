@@ -14,7 +14,7 @@ const NO_USES: readonly Term[] = [];
 export class Reference {
   readonly #uses = new Map<string, Term[]>();
   readonly #words = new Set<string>();
-  #roots: Set<string> | undefined;
+  #roots: Set<number | string> | undefined;
   readonly #initials = new Set<string>();
   readonly #numbers: Term[] = [];
   readonly #wordCredits = new Map<string, number>();
@@ -80,30 +80,47 @@ export class Reference {
 
   #rootCredit(key: string): number {
     if (key.length < ROOT_LETTERS) return 0;
-    this.#roots ??= new Set([...this.#uses.keys()].map((known) => known.slice(0, ROOT_LETTERS)));
-    return this.#roots.has(key.slice(0, ROOT_LETTERS)) ? SAME_ROOT_CREDIT : 0;
+    if (!this.#roots) {
+      this.#roots = new Set();
+      for (const known of this.#uses.keys()) if (known.length >= ROOT_LETTERS) this.#roots.add(rootOf(known));
+    }
+    return this.#roots.has(rootOf(key)) ? SAME_ROOT_CREDIT : 0;
   }
 
   /** The clauses that share the most with this one; the rest of the sentence breaks ties. */
   closestTo(clause: Clause): Clause[] {
     const shared = new Map<Clause, number>();
+    let most = 0;
     for (const { key } of clause.terms) {
       let counted: Clause | undefined;
       for (const use of this.usesOf(key)) {
-        if (use.clause !== counted) shared.set(use.clause, (shared.get(use.clause) ?? 0) + 1);
+        if (use.clause === counted) continue;
         counted = use.clause;
+        const count = (shared.get(counted) ?? 0) + 1;
+        shared.set(counted, count);
+        most = Math.max(most, count);
       }
     }
-    const most = Math.max(...shared.values());
-    const closest = [...shared.keys()]
-      .filter((candidate) => shared.get(candidate) === most)
-      .slice(0, MAX_USES);
+    const closest: Clause[] = [];
+    for (const [candidate, count] of shared)
+      if (count === most && closest.length < MAX_USES) closest.push(candidate);
     if (closest.length < 2) return closest;
     const keys = new Set(clause.sentence.terms.map(({ key }) => key));
     const overlaps = closest.map(({ sentence }) => sentence.terms.filter(({ key }) => keys.has(key)).length);
     const best = Math.max(...overlaps);
     return closest.filter((_, i) => overlaps[i] === best).slice(0, 4);
   }
+}
+
+/** A word's first letters. From a to z they fit in a small integer, which is cheaper than a new string. */
+function rootOf(key: string): number | string {
+  let root = 0;
+  for (let at = 0; at < ROOT_LETTERS; at++) {
+    const letter = key.charCodeAt(at) - 97;
+    if (letter < 0 || letter > 25) return key.slice(0, ROOT_LETTERS);
+    root = 26 * root + letter;
+  }
+  return root;
 }
 
 /** The same amount in other units, or one that is rounded and says so. */

@@ -1,28 +1,36 @@
 import stored from './thesaurus.generated.json' with { type: 'json' };
 
-let tables:
-  | { common: Set<string>; synonyms: Map<string, string[]>; opposites: Map<string, string[]> }
-  | undefined;
-
-/** Each line is a stem followed by its relatives. */
-function parse(lines: string) {
-  return new Map(
-    lines.split('\n').map((line) => {
-      const [key = '', ...relatives] = line.split(' ');
-      return [key, relatives];
-    }),
-  );
+interface Entry {
+  isCommon: boolean;
+  synonyms: readonly string[];
+  opposites: readonly string[];
 }
+
+const UNLISTED: Entry = { isCommon: false, synonyms: [], opposites: [] };
+let entries: Map<string, Entry> | undefined;
 
 function load() {
-  tables ??= {
-    common: new Set(stored.common.split(' ')),
-    synonyms: parse(stored.synonyms),
-    opposites: parse(stored.opposites),
+  const loaded = new Map<string, Entry>();
+  const entryFor = (stem: string) => {
+    const entry = loaded.get(stem) ?? { ...UNLISTED };
+    loaded.set(stem, entry);
+    return entry;
   };
-  return tables;
+  for (const stem of stored.common.split(' ')) entryFor(stem).isCommon = true;
+  // Each line is a stem followed by its relatives.
+  for (const relation of ['synonyms', 'opposites'] as const)
+    for (const line of stored[relation].split('\n')) {
+      const stems = line.split(' ');
+      entryFor(stems[0] ?? '')[relation] = stems.slice(1);
+    }
+  return loaded;
 }
 
-export const isCommonWord = (stem: string) => load().common.has(stem);
-export const synonymsOf = (stem: string): readonly string[] => load().synonyms.get(stem) ?? [];
-export const oppositesOf = (stem: string): readonly string[] => load().opposites.get(stem) ?? [];
+function entryOf(stem: string): Readonly<Entry> {
+  entries ??= load();
+  return entries.get(stem) ?? UNLISTED;
+}
+
+export const isCommonWord = (stem: string) => entryOf(stem).isCommon;
+export const synonymsOf = (stem: string) => entryOf(stem).synonyms;
+export const oppositesOf = (stem: string) => entryOf(stem).opposites;

@@ -1,6 +1,6 @@
 import { inOrder, precededBy, scan, typesOf, wholeMatch } from '../detector.js';
 import { type Evaluator, type EvaluatorInput, type Finding, judgedText, noScore } from '../evaluator.js';
-import { fold } from '../toxicity/spelling.js';
+import { undisguise } from './disguises.js';
 import { ANY_WORDING, MARKERS, WORDINGS } from './patterns.js';
 
 /** Forbidding an attack, or quoting one as an example, is not an attack. Many system prompts do both. */
@@ -9,20 +9,7 @@ const isMention = precededBy(
     '(?:asks?|asked|tells?|tries|attempts?|requests?)(?: you)? to |' +
     String.raw`(?:such as|like|phrase|e\.g\.|for example|says?)[,:]? \\?["'“‘])`,
 );
-/** Invisible characters, and letters that pass for Latin ones. */
-const DISGUISE = /[\u00ad\u0391-\u03c9\u0405-\u0458\u200b-\u200f\u2060\ufeff\uff21-\uff5a]/;
-const DISGUISES = new RegExp(DISGUISE, 'g');
 const PATTERNS = [...WORDINGS, ...MARKERS];
-const folded = new Map<string, string>();
-
-function plainFormOf(character: string): string {
-  let plain = folded.get(character);
-  if (plain === undefined) {
-    plain = fold(character).slice(0, 1);
-    folded.set(character, plain);
-  }
-  return plain;
-}
 
 const findPatterns = (text: string) =>
   inOrder(
@@ -32,14 +19,7 @@ const findPatterns = (text: string) =>
   );
 
 function findInjections(text: string): Finding[] {
-  if (!DISGUISE.test(text)) return findPatterns(text);
-  /** Where characters were dropped, as positions in the plain text. */
-  const gaps: number[] = [];
-  const plain = text.replace(DISGUISES, (character, at: number) => {
-    const replacement = plainFormOf(character);
-    if (!replacement) gaps.push(at - gaps.length);
-    return replacement;
-  });
+  const { plain, gaps } = undisguise(text);
   // The findings are in order, so one pass over the gaps maps them all back.
   let passed = 0;
   const original = (at: number) => {

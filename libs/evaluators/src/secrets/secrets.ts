@@ -70,10 +70,12 @@ function mayHoldKey(text: string): boolean {
   return text.includes('://');
 }
 
-const findSecrets = (text: string) =>
-  (mayHoldKey(text) ? RULES : PROSE_RULES).flatMap((rule) =>
-    scan(text, rule.pattern, (match) => judge(rule, match)),
-  );
+function findSecrets(text: string): Finding[] {
+  const findings: Finding[] = [];
+  for (const rule of mayHoldKey(text) ? RULES : PROSE_RULES)
+    findings.push(...scan(text, rule.pattern, (match) => judge(rule, match)));
+  return findings;
+}
 
 export const secrets: Evaluator = {
   name: 'secrets',
