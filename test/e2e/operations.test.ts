@@ -30,7 +30,7 @@ test('the manual lists exactly the variables that the server reads', () => {
   const workspaces = ['libs', 'services'].flatMap((parent) =>
     readdirSync(fromRoot(parent)).map((name) => `${parent}/${name}`),
   );
-  const source = ['infra', ...workspaces]
+  const source = ['infra', 'schemas', ...workspaces]
     .filter((workspace) => !['libs/sdk', 'services/console'].includes(workspace))
     .flatMap((workspace) =>
       readdirSync(fromRoot(`${workspace}/src`), { recursive: true })
