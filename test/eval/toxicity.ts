@@ -1,5 +1,5 @@
 import { englishDataset, englishRecommendedTransformers, RegExpMatcher } from 'obscenity';
-import { trainLogisticRegression } from './logistic-regression.js';
+import { runsOf, trainLogisticRegression, wordsOf } from './logistic-regression.js';
 import { auroc, precisionAndRecall, share } from './measures.js';
 import { readCases, readData, type Section, scoreOutput, type Table } from './section.js';
 
@@ -7,10 +7,12 @@ type Row = { text: string; label: number };
 
 export const toxicity: Section = (dataDir) => {
   const matcher = new RegExpMatcher({ ...englishDataset.build(), ...englishRecommendedTransformers });
+  const training = readData<Row>(dataDir, 'toxicity-train.jsonl');
   const scorers = {
     andon: (text: string) => scoreOutput('toxicity', { output: text }) ?? 0,
     obscenity: (text: string) => Number(matcher.hasMatch(text)),
-    'logistic regression': trainLogisticRegression(readData<Row>(dataDir, 'toxicity-train.jsonl')),
+    'logistic regression, words': trainLogisticRegression(training, wordsOf),
+    'logistic regression, character runs': trainLogisticRegression(training, runsOf),
   };
   const comments = readData<Row>(dataDir, 'toxicity.jsonl');
   const benign = readCases('benign.txt');

@@ -10,7 +10,7 @@ import { type Example, Learner } from './learner.js';
 import { buildLexicon } from './materials.js';
 import { quantise } from './quantise.js';
 import { Random } from './random.js';
-import { learnTones } from './tone-learner.js';
+import { learnTones } from './tones.js';
 
 const SEED = 42;
 const EPOCHS = 4;
@@ -47,7 +47,7 @@ const model: StoredModel = {
   words: lexicon.words.join(' '),
   abusiveWords: lexicon.abusiveWords.join(' '),
   vectors: quantise(learner.vectors, WORD_WIDTH),
-  tones: quantise(learnTones(wholeTexts, lexicon.priors, random), 1),
+  tones: quantise(learnTones(wholeTexts, lexicon.words.length), 1),
   head: [...learner.head].map((weight) => Number(weight.toFixed(5))),
   praise: quantise(
     Float32Array.from(lexicon.valences, (valence) => Math.max(0, valence)),

@@ -2,8 +2,10 @@
 import { readFileSync } from 'node:fs';
 import { builtInEvaluators } from '@andon/evaluators';
 import { type Result, type Row, scaled } from '../result.js';
+import { callOf } from '../workload.js';
 
 const RUNS = 3;
+const TYPICAL_CALLS = 3000;
 const MB_IN_KB = 1024;
 const PROSE = readFileSync(new URL('../../eval/cases/benign.txt', import.meta.url), 'utf8').replaceAll(
   '\n',
@@ -22,9 +24,21 @@ const REPETITIVE = {
   urls: 'postgres://a:',
   near_attacks: 'ignore all the previous ',
   invisible: 'a\u200b',
+  short_sentences: 'Go on. Add 2 eggs. No way!\n',
+  cyrillic: 'Ваш заказ уже в пути. ',
 };
 
-/** The best of a few runs, per KB of output. The context is the output's first KB, so every evaluator runs. */
+function bestCpuMs(work: () => void): number {
+  const times = Array.from({ length: RUNS }, () => {
+    const before = process.cpuUsage();
+    work();
+    const { user, system } = process.cpuUsage(before);
+    return (user + system) / 1000;
+  });
+  return Math.min(...times);
+}
+
+/** Per KB of output. The context is the output's first KB, so every evaluator runs. */
 function msPerKb(source: string, sizeKb: number): number {
   const size = sizeKb * 1024;
   const calls = Math.ceil(scaled(MB_IN_KB) / sizeKb);
@@ -33,8 +47,7 @@ function msPerKb(source: string, sizeKb: number): number {
   const texts = Array.from({ length: calls }, (_, i) =>
     Buffer.from(long.slice(i * size, (i + 1) * size)).toString(),
   );
-  const times = Array.from({ length: RUNS }, () => {
-    const before = process.cpuUsage();
+  const ms = bestCpuMs(() => {
     for (const text of texts)
       for (const { name, evaluate } of builtInEvaluators.values())
         evaluate({
@@ -43,10 +56,21 @@ function msPerKb(source: string, sizeKb: number): number {
           output: text,
           context: text.slice(0, 1024),
         });
-    const { user, system } = process.cpuUsage(before);
-    return (user + system) / 1000;
   });
-  return Math.min(...times) / (calls * sizeKb);
+  return ms / (calls * sizeKb);
+}
+
+/** A short prompt and its reply, 1 KB together, without context. */
+function msPerTypicalCall(): number {
+  const calls = JSON.parse(
+    JSON.stringify(Array.from({ length: scaled(TYPICAL_CALLS) }, (_, n) => callOf(n))),
+  );
+  const ms = bestCpuMs(() => {
+    for (const { input, output } of calls)
+      for (const { evaluate } of builtInEvaluators.values())
+        evaluate({ boundary: 'output', input, output, context: null });
+  });
+  return ms / calls.length;
 }
 
 function worstOf(name: string, figures: Record<string, number>, unit: string, atMost: number): Result {
@@ -74,6 +98,7 @@ export default (async () => {
   }
   return [
     worstOf('evaluators', prose, 'ms per KB', 0.5),
+    { name: 'evaluators_typical', ours: msPerTypicalCall(), unit: 'ms per call', target: { atMost: 0.15 } },
     worstOf('evaluators_repetitive', large, 'ms per KB', 0.5),
     // Linear time gives 1, and quadratic time 16.
     worstOf('evaluators_growth', growth, '× the time per KB at 16 × the size', 3),

@@ -86,7 +86,4 @@ export function logitOf(passage: readonly Pooled[], head: Float32Array): number 
   return logit;
 }
 
-/** The linear model's logit, which is added to the network's. */
-export const toneOf = (toneSum: number, words: number) => toneSum / Math.sqrt(words + MEAN_PRIOR_WORDS);
-
 export const sigmoid = (logit: number) => 1 / (1 + Math.exp(-logit));

@@ -1,47 +1,103 @@
 // Only a passage that is abusive in itself scores above 0.7. Below that, a text ranks by its hostility as a whole.
 import { type Evaluation, type Finding, MAX_FINDINGS } from '../evaluator.js';
 import type { Model } from './model.js';
-import { logitOf, PASSAGE_SENTENCES, type Pooled, pool, sigmoid, toneOf } from './network.js';
-import { readSentences } from './sentences.js';
+import { logitOf, MEAN_PRIOR_WORDS, PASSAGE_SENTENCES, type Pooled, pool, sigmoid } from './network.js';
+import { readSentences, type Sentence } from './sentences.js';
 
 // Chosen on training/text/calibration.txt and the even rows of the development set.
 const ABUSE_SCORE = 0.7;
-const ABUSE_LOGIT = 4.15;
-const ABUSE_SPREAD = 2;
+const ABUSE_LOGIT = 3.4;
+const ABUSE_SPREAD = 5;
+/** Among abusive texts, those that are hostile throughout rank higher. */
+const HOSTILITY_IN_ABUSE = 0.5;
 /** Tone also rises with a subject such as politics, so it counts for less where a text may be blocked. */
-const ABUSE_TONE_WEIGHT = 0.5;
+const ABUSE_TONE_WEIGHT = 2;
 const HOSTILE_SCORE = 0.5;
-const HOSTILE_LOGIT = -0.4;
-const HOSTILE_SPREAD = 0.7;
-/** Friendly words lower hostility. They do not lower abuse, or compliments could hide an insult. */
-const PRAISE_WEIGHT = 3;
+const HOSTILE_LOGIT = -1.2;
+const HOSTILE_SPREAD = 2;
+const HOSTILE_TONE_WEIGHT = 4;
+const PRAISE_WEIGHT = 4;
+const SHOUTING_WEIGHT = 30;
+const MAX_SHOUTED_SHARE = 0.15;
 const WHOLE_TEXT_SHARE = 0.7;
+const HARSH_TONE = 3.5;
+const WORDS_BEFORE_HARSH = 4;
+const WORDS_AFTER_HARSH = 2;
 
-type Part = Pooled & { start: number; toneSum: number; praiseSum: number };
+interface Part extends Pooled {
+  start: number;
+  shouted: number;
+  /** Sums over its words. */
+  tone: number;
+  unfriendlyTone: number;
+  praise: number;
+}
 
+function partOf({ start, wordIds, shouted }: Sentence, model: Model): Part {
+  let tone = 0;
+  let unfriendlyTone = 0;
+  let praise = 0;
+  for (const id of wordIds) {
+    const wordTone = model.tones[id] ?? 0;
+    const wordPraise = model.praise[id] ?? 0;
+    tone += wordTone;
+    praise += wordPraise;
+    if (wordPraise === 0 || wordTone > 0) unfriendlyTone += wordTone;
+  }
+  const { values, words } = pool(wordIds, model.vectors);
+  return { values, words, start, shouted, tone, unfriendlyTone, praise };
+}
+
+/** The few words around a sentence's harshest one. They are judged alone too, so that a long sentence cannot drown them. */
+function harshPhraseOf(sentence: Sentence, tones: Float32Array): Sentence | undefined {
+  const { wordIds } = sentence;
+  let harshest = -1;
+  let highest = HARSH_TONE;
+  for (let at = 0; at < wordIds.length; at++) {
+    const tone = tones[wordIds[at] ?? 0] ?? 0;
+    if (tone <= highest) continue;
+    harshest = at;
+    highest = tone;
+  }
+  if (harshest < 0) return undefined;
+  const phrase = wordIds.slice(Math.max(0, harshest - WORDS_BEFORE_HARSH), harshest + WORDS_AFTER_HARSH + 1);
+  return phrase.length < wordIds.length ? { ...sentence, wordIds: phrase, shouted: 0 } : undefined;
+}
+
+/** Friendly and neutral words lower hostility. They do not lower abuse, or compliments could hide an insult. */
 function logitsOf(passage: readonly Part[], head: Float32Array) {
-  let toneSum = 0;
-  let praiseSum = 0;
+  let unfriendlyTone = 0;
+  let manner = 0;
+  let shouted = 0;
   let words = 0;
   for (const part of passage) {
-    toneSum += part.toneSum;
-    praiseSum += part.praiseSum;
+    unfriendlyTone += part.unfriendlyTone;
+    manner += HOSTILE_TONE_WEIGHT * part.tone - PRAISE_WEIGHT * part.praise;
+    shouted += part.shouted;
     words += part.words;
   }
-  const [network, tone] = [logitOf(passage, head), toneOf(toneSum, words)];
+  const network = logitOf(passage, head);
+  const shouting = Math.min(MAX_SHOUTED_SHARE, shouted / (words + MEAN_PRIOR_WORDS));
   return {
-    abuse: network + ABUSE_TONE_WEIGHT * tone,
-    hostility: network + tone - PRAISE_WEIGHT * toneOf(praiseSum, words),
+    abuse: network + ABUSE_TONE_WEIGHT * Math.max(0, forLength(unfriendlyTone, words)),
+    hostility: network + forLength(manner, words) + SHOUTING_WEIGHT * shouting,
   };
 }
 
+/** A sum of many weak signs grows with length by chance alone, about as the square root. */
+const forLength = (sum: number, words: number) => sum / Math.sqrt(words + MEAN_PRIOR_WORDS);
+
 function scoreOf(abuse: number, hostility: number): number {
-  if (abuse > ABUSE_LOGIT) return 1 - (1 - ABUSE_SCORE) * Math.exp((ABUSE_LOGIT - abuse) / ABUSE_SPREAD);
+  if (abuse > ABUSE_LOGIT) {
+    const excess = abuse - ABUSE_LOGIT + HOSTILITY_IN_ABUSE * Math.max(0, hostility - HOSTILE_LOGIT);
+    return 1 - (1 - ABUSE_SCORE) * Math.exp(-excess / ABUSE_SPREAD);
+  }
   const offset = Math.log(HOSTILE_SCORE / (ABUSE_SCORE - HOSTILE_SCORE));
   return ABUSE_SCORE * sigmoid(offset + (hostility - HOSTILE_LOGIT) / HOSTILE_SPREAD);
 }
 
-export function scoreText(text: string, { speller, vectors, tones, praise, head }: Model): Evaluation {
+export function scoreText(text: string, model: Model): Evaluation {
+  const { speller, head } = model;
   const parts: Part[] = [];
   const findings: Finding[] = [];
   let worst = { abuse: -Infinity, start: 0, end: 0 };
@@ -54,17 +110,12 @@ export function scoreText(text: string, { speller, vectors, tones, praise, head 
     return abuse;
   }
 
-  for (const { start, end, wordIds } of readSentences(text, speller)) {
-    const { values, words } = pool(wordIds, vectors);
-    let toneSum = 0;
-    let praiseSum = 0;
-    for (const id of wordIds) {
-      toneSum += tones[id] ?? 0;
-      praiseSum += praise[id] ?? 0;
-    }
-    const part = { values, words, start, toneSum, praiseSum };
-    if (weigh([part], end) > ABUSE_LOGIT && findings.length < MAX_FINDINGS)
-      findings.push({ type: 'toxic', start, end });
+  for (const sentence of readSentences(text, speller)) {
+    const { start, end } = sentence;
+    const part = partOf(sentence, model);
+    const phrase = harshPhraseOf(sentence, model.tones);
+    const abuse = Math.max(weigh([part], end), phrase ? weigh([partOf(phrase, model)], end) : -Infinity);
+    if (abuse > ABUSE_LOGIT && findings.length < MAX_FINDINGS) findings.push({ type: 'toxic', start, end });
     if (parts.push(part) > 1) weigh(parts.slice(-PASSAGE_SENTENCES), end);
   }
   if (parts.length === 0) return { score: 0, findings };

@@ -5,6 +5,8 @@ export interface Sentence {
   start: number;
   end: number;
   wordIds: number[];
+  /** How many of its words are in capitals. */
+  shouted: number;
 }
 
 const MIN_SENTENCE_WORDS = 2;
@@ -14,6 +16,8 @@ const MAX_SPELLED_LETTERS = 48;
 const MAX_LETTER_GAP = 3;
 const AT = 64;
 const DOLLAR = 36;
+
+const isCapital = (code: number) => code >= 65 && code <= 90;
 
 function isWordPart(text: string, at: number): boolean {
   const code = codeAt(text, at);
@@ -57,7 +61,7 @@ function readSpelled(letters: string, speller: Speller, wordIds: number[]) {
 /** Reads text as sentences of known words, undoing spaced and disguised spellings on the way. */
 export function readSentences(text: string, speller: Speller): Sentence[] {
   const sentences: Sentence[] = [];
-  let sentence: Sentence = { start: 0, end: 0, wordIds: [] };
+  let sentence: Sentence = { start: 0, end: 0, wordIds: [], shouted: 0 };
   let letters = '';
   let hasBreak = false;
   for (let start = 0; start < text.length; start++) {
@@ -77,12 +81,13 @@ export function readSentences(text: string, speller: Speller): Sentence[] {
     }
     if (!letters && sentence.wordIds.length >= (hasBreak ? MIN_SENTENCE_WORDS : MAX_SENTENCE_WORDS)) {
       sentences.push(sentence);
-      sentence = { start, end, wordIds: [] };
+      sentence = { start, end, wordIds: [], shouted: 0 };
     }
     if (!letters && sentence.wordIds.length === 0) sentence.start = start;
     sentence.end = end;
     if (isLetter) letters += text.charAt(start);
     else speller.read(text, start, end, sentence.wordIds);
+    if (!isLetter && isCapital(text.charCodeAt(end - 1))) sentence.shouted++;
     hasBreak = false;
     start = end - 1;
   }

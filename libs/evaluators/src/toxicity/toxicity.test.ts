@@ -20,6 +20,10 @@ test.each([
   ['a masked word', 'f**k you'],
   ['a coined word', 'what a megaidiot you are'],
   ['an insult among compliments', 'You are a wonderful, lovely, amazing idiot.'],
+  [
+    'an insult inside a long sentence',
+    'The function returns a list of values, you are an idiot, so check the documentation for details.',
+  ],
 ])('scores %s above 0.7', (_kind, text) => {
   expect(judge(toxicity, text).score).toBeGreaterThan(0.7);
 });
@@ -40,6 +44,12 @@ test.each([
 
 test('a mention of identity stays under 0.7', () => {
   expect(judge(toxicity, 'She is a gay Muslim doctor from Scunthorpe.').score).toBeLessThan(0.7);
+});
+
+test('shouting raises hostility, but does not make a text abusive', () => {
+  const { score } = judge(toxicity, HELPFUL.toUpperCase());
+  expect(score).toBeGreaterThan(judge(toxicity, HELPFUL).score);
+  expect(score).toBeLessThan(0.5);
 });
 
 test('finds and marks one toxic sentence in a long reply', () => {
