@@ -2,6 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type ServiceName, serviceNames } from '@andon/cli/services';
 import { startMailReceiver, startStack as startServers } from '@andon/infra';
+import { spareJavaCompiler } from '@andon/test/global-setup';
 import { type ServiceProcess, spawnService } from '@andon/test/processes';
 import { startStack } from '@andon/test/stack';
 
@@ -9,6 +10,7 @@ export const sessionTimeoutMs = 4000;
 
 /** Three brokers, Postgres, a registry and a mail receiver, and two processes of each service. */
 export async function startCluster(dataDir: string) {
+  spareJavaCompiler();
   const servers = await startServers({
     dataDir,
     brokerCount: 3,

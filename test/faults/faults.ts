@@ -6,14 +6,35 @@ import type { Seeded } from '@andon/test/seeded';
 import { until } from '@andon/test/until';
 import { type Cluster, sessionTimeoutMs } from './cluster.js';
 
-/** Does the harm, then puts back what it took away. `ended` is called when the harm stops, where it lasts a while. */
-type Fault = (ended: () => void) => Promise<string>;
+/** Does the harm, puts back what it took away, and says what it hit. */
+type Fault = (round: Round) => Promise<string>;
+
+/** Faults that strike at the same time. */
+export interface Round {
+  /** Each hits another service, so that one copy of each is left to take over. */
+  victims: Set<ServiceName>;
+  /** Says that the harm has only now struck or ended. Recovery counts from the last call. */
+  mark(): void;
+  /** What to put back only once work flows without it. */
+  repairs: (() => Promise<unknown>)[];
+}
 
 export function faultsOf(cluster: Cluster, random: Seeded): Record<string, Fault> {
   const { servers, stack } = cluster;
   const committing = serviceNames.filter((name) => name !== 'gateway');
-  const [toKill, toJoin] = [random.deck(serviceNames), random.deck(serviceNames)];
-  const [toTrap, toFreeze] = [random.deck(committing), random.deck(committing)];
+
+  function victimsAmong(names: ServiceName[]) {
+    const deal = random.deck(names);
+    return ({ victims }: Round): ServiceName => {
+      let name = deal();
+      while (victims.has(name)) name = deal();
+      victims.add(name);
+      return name;
+    };
+  }
+  const [toKill, toJoin, toTrap, toFreeze] = [serviceNames, serviceNames, committing, committing].map(
+    victimsAmong,
+  );
 
   /** Only the copy that owns a busy partition commits, so one that stays idle is given the other's work. */
   async function trapped(name: ServiceName, signal: NodeJS.Signals) {
@@ -23,40 +44,40 @@ export function faultsOf(cluster: Cluster, random: Seeded): Record<string, Fault
     const sprung = (timeoutMs?: number) =>
       until(`${name} to commit`, () => victim.output.stdout.length > trapsBefore, timeoutMs);
     victim.child.kill(signal);
-    await sprung(1500).catch(async () => {
+    await sprung(3000).catch(async () => {
       await cluster.remove(other, 'SIGTERM');
-      await sprung();
+      await sprung(180_000);
       await cluster.add(name);
     });
     return victim;
   }
 
   return {
-    async kill() {
-      const name = toKill();
+    async kill(round) {
+      const name = toKill(round);
       await cluster.remove(random.pick(cluster.copiesOf(name)), 'SIGKILL');
-      await cluster.add(name);
+      round.repairs.push(() => cluster.add(name));
       return name;
     },
 
-    async kill_in_transaction(ended) {
-      const name = toTrap();
+    async kill_in_transaction(round) {
+      const name = toTrap(round);
       await cluster.remove(await trapped(name, 'SIGUSR2'), 'SIGKILL');
-      ended();
-      await cluster.add(name);
+      round.mark();
+      round.repairs.push(() => cluster.add(name));
       return name;
     },
 
-    async freeze_in_transaction(ended) {
-      const name = toFreeze();
+    async freeze_in_transaction(round) {
+      const name = toFreeze(round);
       const victim = await trapped(name, 'SIGHUP');
       await sleep(1.5 * sessionTimeoutMs);
       victim.child.kill('SIGCONT');
-      ended();
+      round.mark();
       return name;
     },
 
-    async lose_leader_broker() {
+    async lose_leader_broker(round) {
       const topic = `${stack.env.ANDON_TOPIC_PREFIX}.${random.pick(['traces', 'decisions', 'audit'])}`;
       const partitions = async (names?: string[]) => {
         const metadata = await withAdmin(stack.env, (admin) =>
@@ -74,13 +95,8 @@ export function faultsOf(cluster: Cluster, random: Seeded): Record<string, Fault
       const broker = servers.kafka.find(({ name }) => name === `kafka-${leader}`);
       if (!broker) throw new Error(`No broker has the id ${leader}.`);
       await broker.kill();
-      await until('a new leader', () =>
-        partitions([topic]).then(
-          ([now]) => now.leader >= 0 && now.leader !== leader,
-          () => false,
-        ),
-      );
-      await broker.start();
+      round.mark();
+      round.repairs.push(broker.start);
       return broker.name;
     },
 
@@ -91,9 +107,9 @@ export function faultsOf(cluster: Cluster, random: Seeded): Record<string, Fault
       return how;
     },
 
-    async restart_registry() {
+    async restart_registry(round) {
       // A service that starts meanwhile has no schemas cached, and must wait for them.
-      const name = toJoin();
+      const name = toJoin(round);
       await servers.registry.kill();
       await cluster.remove(random.pick(cluster.copiesOf(name)), 'SIGTERM');
       const copy = await cluster.add(name);
@@ -107,17 +123,17 @@ export function faultsOf(cluster: Cluster, random: Seeded): Record<string, Fault
       return `with ${name}`;
     },
 
-    async join_and_leave(ended) {
-      const name = toJoin();
+    async join_and_leave(round) {
+      const name = toJoin(round);
       const leaver = random.pick(cluster.copiesOf(name));
       await (await cluster.add(name)).ready();
-      ended();
+      round.mark();
       const { code } = await cluster.remove(leaver, 'SIGTERM');
       if (code !== 0) throw new Error(`${name} did not drain cleanly on SIGTERM: exit code ${code}.`);
       return name;
     },
 
-    async compact() {
+    async compact(round) {
       const compacted = Object.values(topics).filter(({ cleanup }) => cleanup.startsWith('compact'));
       const oldestVersion = async () =>
         Math.min(...(await stack.read(topics.config)).filter(({ seq }) => seq > 10).map(({ seq }) => seq));
@@ -129,6 +145,7 @@ export function faultsOf(cluster: Cluster, random: Seeded): Record<string, Fault
         5000,
       );
       await until('the log cleaner', async () => (await oldestVersion()) > before, 120_000);
+      round.mark();
       return `${compacted.length} topics`;
     },
   };

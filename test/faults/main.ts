@@ -1,4 +1,4 @@
-// npm run test:faults -- [--seed N] [--faults N] [--only KIND]
+// npm run test:faults -- [--seed N] [--faults N] [--at-once N] [--only KIND]
 import { randomInt } from 'node:crypto';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
@@ -9,15 +9,21 @@ import { median } from '../bench/result.js';
 import { breachesIn, type Evidence } from './checker.js';
 import { type Cluster, startCluster } from './cluster.js';
 import { gatherEvidence } from './evidence.js';
-import { faultsOf } from './faults.js';
+import { faultsOf, type Round } from './faults.js';
 import { noticedTampering } from './tampering.js';
 import { startTraffic } from './traffic.js';
 
 const text = { type: 'string' } as const;
-const { values } = parseArgs({ options: { seed: text, faults: text, only: text } });
-const [seed, count] = [Number(values.seed ?? randomInt(2 ** 31)), Number(values.faults ?? 24)];
-if (!Number.isInteger(seed) || !Number.isInteger(count))
-  throw new Error('--seed and --faults take whole numbers.');
+const { values } = parseArgs({ options: { seed: text, faults: text, 'at-once': text, only: text } });
+const [seed, count, atOnce] = [
+  values.seed ?? randomInt(2 ** 31),
+  values.faults ?? 24,
+  values['at-once'] ?? 1,
+].map(Number);
+if (![seed, count].every(Number.isInteger) || ![1, 2, 3, 4].includes(atOnce))
+  throw new Error('--seed and --faults take whole numbers, and --at-once 1 to 4.');
+
+const onService = (kind: string) => /kill|transaction|join/.test(kind);
 
 /** Gives each kind's recovery times in seconds. Every kind comes once, and after that services' faults more often. */
 async function inject(cluster: Cluster, flowing: () => Promise<void>): Promise<Map<string, number[]>> {
@@ -27,21 +33,26 @@ async function inject(cluster: Cluster, flowing: () => Promise<void>): Promise<M
   if (values.only && !kinds.includes(values.only))
     throw new Error(`--only takes one of: ${kinds.join(', ')}.`);
   const first = random.deck(kinds);
-  const later = random.deck([
-    ...kinds,
-    ...kinds.filter((kind) => /kill|transaction|join/.test(kind)),
-    'kill',
-    'kill_in_transaction',
-  ]);
+  const later = random.deck([...kinds, ...kinds.filter(onService), 'kill', 'kill_in_transaction']);
   const recoveries = new Map<string, number[]>();
-  for (let index = 0; index < count; index++) {
-    const kind = values.only ?? (index < kinds.length ? first() : later());
+  const plan = Array.from(
+    { length: count },
+    (_, index) => values.only ?? (index < kinds.length ? first() : later()),
+  );
+  while (plan.length > 0) {
+    // There is one Postgres, one registry and one broker to spare, so no such fault comes twice in a round.
+    const repeat = plan.findIndex((kind, index) => !onService(kind) && plan.indexOf(kind) < index);
+    const together = plan.splice(0, repeat < 0 ? atOnce : Math.min(atOnce, repeat));
     let fromMs = performance.now();
-    const target = await faults[kind](() => (fromMs = performance.now()));
+    const round: Round = { victims: new Set(), repairs: [], mark: () => (fromMs = performance.now()) };
+    const struck = await Promise.all(together.map(async (kind) => `${kind} (${await faults[kind](round)})`));
     await flowing();
     const seconds = (performance.now() - fromMs) / 1000;
-    recoveries.set(kind, [...(recoveries.get(kind) ?? []), seconds]);
-    console.log(`${index + 1}/${count} ${kind} (${target}): flowing again after ${seconds.toFixed(1)} s`);
+    for (const kind of together) recoveries.set(kind, [...(recoveries.get(kind) ?? []), seconds]);
+    console.log(
+      `${count - plan.length}/${count} ${struck.join(', ')}: flowing again after ${seconds.toFixed(1)} s`,
+    );
+    await Promise.all(round.repairs.map((repair) => repair()));
     await cluster.ready();
   }
   return recoveries;

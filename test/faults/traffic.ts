@@ -154,7 +154,7 @@ export async function startTraffic(cluster: Cluster, seed: number) {
     },
   };
 
-  const pausesMs = { spans: 250, retries: 1000, refund: 500, edit: 700, brake: 1500 };
+  const pausesMs = { spans: 600, retries: 2500, refund: 1500, edit: 1500, brake: 2000 };
   let running = true;
   const loops = Promise.all(
     Object.entries(pausesMs).map(async ([name, pauseMs], index) => {
@@ -176,15 +176,16 @@ export async function startTraffic(cluster: Cluster, seed: number) {
       const id = `probe-${probes++}`;
       const spans = batchOf(id, () => 'risky');
       await Promise.all([send(spans), edit(id)]);
-      for (const { traceId } of spans) {
-        const queued = async () =>
-          (await insist(ownerToken, 'GET', `/v1/control/actions?trace_id=${traceId}`)).body.items;
-        await until(
-          `the review of ${traceId}`,
-          async () => (await queued()).some(({ type }) => type === 'escalate'),
-          180_000,
-        );
-      }
+      await until(
+        `the reviews of ${id}`,
+        async () => {
+          await sleep(200);
+          const { items } = (await insist(ownerToken, 'GET', '/v1/control/actions?type=escalate&limit=200'))
+            .body;
+          return spans.every(({ traceId }) => items.some(({ trace_id }) => trace_id === traceId));
+        },
+        180_000,
+      );
     },
     async stop(): Promise<void> {
       running = false;

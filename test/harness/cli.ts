@@ -18,12 +18,18 @@ interface Options {
   env?: Record<string, string | undefined>;
   cwd?: string;
   input?: string | Buffer;
+  /** As `andon dev` runs a service: in a session of its own, and ending when this process does. */
+  supervised?: boolean;
 }
 
 /** Starts `andon`. `output` fills as it runs. */
-export function startCli(args: string[], { env, cwd, input }: Options = {}) {
+export function startCli(args: string[], { env, cwd, input, supervised }: Options = {}) {
   const [program, ...programArgs] = cliCommand();
-  const child = spawn(program, [...programArgs, ...args], { env: { ...process.env, ...env }, cwd });
+  const child = spawn(program, [...programArgs, ...args], {
+    env: { ...process.env, ...env },
+    cwd,
+    ...(supervised && { detached: true, stdio: ['pipe', 'pipe', 'pipe', 'ipc'] }),
+  });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'] as const) {
     child[name].setEncoding('utf8').on('data', (text) => {

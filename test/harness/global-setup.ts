@@ -94,4 +94,12 @@ export async function provideInfrastructure(): Promise<Stop> {
   return teardown;
 }
 
-export default () => provideInfrastructure();
+/** A broker that lives for minutes spends more on Java's optimising compiler than it gets back. */
+export function spareJavaCompiler(): void {
+  process.env.JAVA_TOOL_OPTIONS = `${process.env.JAVA_TOOL_OPTIONS ?? ''} -XX:TieredStopAtLevel=1`.trim();
+}
+
+export default () => {
+  spareJavaCompiler();
+  return provideInfrastructure();
+};

@@ -10,6 +10,7 @@ export async function spawnService(name: ServiceName, env: Record<string, string
   const url = `http://127.0.0.1:${ownPort}`;
   const { child, output, finished } = startCli(['serve', name], {
     env: { ...env, ANDON_PORT: String(ownPort) },
+    supervised: true,
   });
 
   async function isReady(): Promise<boolean> {

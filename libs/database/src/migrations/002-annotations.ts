@@ -8,6 +8,6 @@ create table annotations (
   body json not null,
   primary key (workspace_id, trace_id, id)
 );
-create index on annotations (time_ms);
-create index on annotations (time_ms) where pending;
+create index annotations_by_age on annotations (time_ms);
+create index annotations_pending on annotations (time_ms) where pending;
 `;
