@@ -6,9 +6,21 @@ test('the manual’s topic table is the real one', () => {
   const manual = readFileSync(new URL('../../docs/architecture.md', import.meta.url), 'utf8');
   const section = manual.split('## Topics')[1].split('\n## ')[0];
   const rows = section.split('\n').filter((line) => line.startsWith('| `'));
-  expect(rows.map((row) => row.split('|').slice(1, -1).map((cell) => cell.trim()))).toEqual(
+  expect(
+    rows.map((row) =>
+      row
+        .split('|')
+        .slice(1, -1)
+        .map((cell) => cell.trim()),
+    ),
+  ).toEqual(
     Object.values(topics).map(({ name, key, cleanup, retention, partitions, writers }) => [
-      `\`${name}\``, key, cleanup, retention, partitions, writers.join(', '),
+      `\`${name}\``,
+      key,
+      cleanup,
+      retention,
+      partitions,
+      writers.join(', '),
     ]),
   );
 });

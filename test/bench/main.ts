@@ -39,4 +39,7 @@ for (const row of positionals.length > 0 ? positionals : rows) {
     (values.json ? console.error : console.log)(linesOf(result));
   }
 }
-if (values.json) console.log(JSON.stringify(Object.fromEntries(all.map((result) => [result.name, summaryOf(result)])), null, 2));
+if (values.json)
+  console.log(
+    JSON.stringify(Object.fromEntries(all.map((result) => [result.name, summaryOf(result)])), null, 2),
+  );

@@ -25,13 +25,16 @@ afterAll(async () => {
   await rm(dataDir, { recursive: true, force: true });
 });
 
-const actionsOn = async (traceId) => (await stack.decisions(traceId)).filter(({ event }) => event === 'action');
+const actionsOn = async (traceId) =>
+  (await stack.decisions(traceId)).filter(({ event }) => event === 'action');
 
 test('without Postgres, traces are decided and the kill-switch works; reads say 503 and then catch up', async () => {
   await servers.postgres.kill();
   const traceId = await project.send();
   await expect.poll(() => actionsOn(traceId)).toHaveLength(1);
-  expect(await stack.owner.must('POST', '/v1/control/killswitch/enable', { reason: 'drill' })).toMatchObject({ active: true });
+  expect(await stack.owner.must('POST', '/v1/control/killswitch/enable', { reason: 'drill' })).toMatchObject({
+    active: true,
+  });
   await stack.owner.must('POST', '/v1/control/killswitch/disable', { reason: 'over' });
   const read = await stack.owner.get(`/v1/traces/${traceId}`);
   expect([read.status, read.headers.has('retry-after')]).toEqual([503, true]);
