@@ -32,6 +32,23 @@ export const policyAction = z.discriminatedUnion('type', [
   }),
 ]);
 
+export function checkActionFits(
+  {
+    action,
+    boundary,
+    max_retry_depth,
+  }: { action: { type: string }; boundary: string; max_retry_depth?: number },
+  context: z.RefinementCtx,
+): void {
+  if ((action.type === 'retry' || action.type === 'fallback') && boundary !== 'output') {
+    const message = `${action.type} exists only at the output boundary`;
+    context.addIssue({ code: 'custom', path: ['boundary'], message });
+  }
+  if (max_retry_depth !== undefined && action.type !== 'retry') {
+    context.addIssue({ code: 'custom', path: ['max_retry_depth'], message: 'is for retry policies only' });
+  }
+}
+
 /** A policy as its author writes it. The engine checks the trigger. */
 export const policyDraft = z
   .strictObject({
@@ -69,15 +86,7 @@ export const policyDraft = z
       .default(defaultBlockText)
       .describe('What the user gets after a block, a rejection or a timeout.'),
   })
-  .superRefine(({ action, boundary, max_retry_depth }, context) => {
-    if ((action.type === 'retry' || action.type === 'fallback') && boundary !== 'output') {
-      const message = `${action.type} exists only at the output boundary`;
-      context.addIssue({ code: 'custom', path: ['boundary'], message });
-    }
-    if (max_retry_depth !== undefined && action.type !== 'retry') {
-      context.addIssue({ code: 'custom', path: ['max_retry_depth'], message: 'is for retry policies only' });
-    }
-  });
+  .superRefine(checkActionFits);
 
 export type PolicyInput = z.input<typeof policyDraft>;
 export type PolicyDraft = z.output<typeof policyDraft>;

@@ -1,4 +1,4 @@
-import { policyDraft } from '@andon/schemas/policy';
+import { checkActionFits, policyDraft } from '@andon/schemas/policy';
 import { actionTypes, outcomes } from '@andon/schemas/vocabulary';
 import { z } from 'zod';
 import { periodFields } from '../read-models/time.js';
@@ -9,17 +9,20 @@ const verdict = z.enum(['allow', ...actionTypes]);
 const ignored = z.unknown().optional().describe('Ignored.');
 
 export const backtestRequest = z.strictObject({
-  policy: policyDraft.safeExtend({
-    name: policyDraft.shape.name.optional(),
-    id: z
-      .string()
-      .optional()
-      .describe('The policy that it replaces. Default: the live one of the same name.'),
-    version: ignored,
-    created_at: ignored,
-    updated_at: ignored,
-    archived_at: ignored,
-  }),
+  policy: z
+    .strictObject({
+      ...policyDraft.shape,
+      name: policyDraft.shape.name.optional(),
+      id: z
+        .string()
+        .optional()
+        .describe('The policy that it replaces. Default: the live one of the same name.'),
+      version: ignored,
+      created_at: ignored,
+      updated_at: ignored,
+      archived_at: ignored,
+    })
+    .superRefine(checkActionFits),
   ...periodFields,
 });
 export type BacktestRequest = z.output<typeof backtestRequest>;
