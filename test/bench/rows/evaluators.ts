@@ -4,7 +4,7 @@ import { builtInEvaluators } from '@andon/evaluators';
 import { type Result, type Row, scaled } from '../result.js';
 import { callOf } from '../workload.js';
 
-const RUNS = 3;
+const RUNS = 5;
 const TYPICAL_CALLS = 3000;
 const MB_IN_KB = 1024;
 const PROSE = readFileSync(new URL('../../eval/cases/benign.txt', import.meta.url), 'utf8').replaceAll(

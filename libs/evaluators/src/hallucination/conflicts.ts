@@ -45,16 +45,17 @@ export function conflictsIn(clause: Clause, reference: Reference, prompt: Refere
 const keyBeside = ({ clause, position }: Term, offset: number) =>
   clause.sentence.terms[position + offset]?.key;
 
+const isVerbatim = (term: Term, use: Term) =>
+  use.unit === term.unit &&
+  use.currency === term.currency &&
+  keyBeside(use, -1) === keyBeside(term, -1) &&
+  keyBeside(use, 1) === keyBeside(term, 1);
+
 /** A fact is above suspicion where the reference has it in the same unit and between the same words. */
 function isSuspect(term: Term, reference: Reference): boolean {
   const uses = reference.usesOf(term.key);
   if (!isFact(term)) return uses.length === 0 && isSubject(term);
-  const isVerbatim = (use: Term) =>
-    use.unit === term.unit &&
-    use.currency === term.currency &&
-    keyBeside(use, -1) === keyBeside(term, -1) &&
-    keyBeside(use, 1) === keyBeside(term, 1);
-  return uses.length < MAX_USES && !uses.some(isVerbatim);
+  return uses.length < MAX_USES && !uses.some((use) => isVerbatim(term, use));
 }
 
 function isDisputed({ key }: Term, reference: Reference): boolean {
@@ -106,13 +107,14 @@ function bestRivalFit(fact: Term, closest: Clause[]): number {
   return best;
 }
 
+const around = ({ clause, position }: Term) =>
+  clause.sentence.terms.slice(Math.max(0, position - NEIGHBOURHOOD), position + NEIGHBOURHOOD + 1);
+const closeness = (term: Term, centre: Term) =>
+  (term.clause === centre.clause ? 1 : OTHER_CLAUSE_WEIGHT) /
+  Math.abs(term.position - centre.position) ** 0.25;
+
 /** How alike the words around two terms are; near words count for most. */
 function fit(claimed: Term, known: Term): number {
-  const around = ({ clause, position }: Term) =>
-    clause.sentence.terms.slice(Math.max(0, position - NEIGHBOURHOOD), position + NEIGHBOURHOOD + 1);
-  const closeness = (term: Term, centre: Term) =>
-    (term.clause === centre.clause ? 1 : OTHER_CLAUSE_WEIGHT) /
-    Math.abs(term.position - centre.position) ** 0.25;
   const knownNeighbours = around(known);
   let sum = 0;
   for (const neighbour of around(claimed)) {

@@ -1,7 +1,15 @@
 // Only a passage that is abusive in itself scores above 0.7. Below that, a text ranks by its hostility as a whole.
 import { type Evaluation, type Finding, MAX_FINDINGS } from '../evaluator.js';
 import type { Model } from './model.js';
-import { logitOf, MEAN_PRIOR_WORDS, PASSAGE_SENTENCES, type Pooled, pool, sigmoid } from './network.js';
+import {
+  CHANNELS,
+  logitOf,
+  MEAN_PRIOR_WORDS,
+  PASSAGE_SENTENCES,
+  type Pooled,
+  pool,
+  sigmoid,
+} from './network.js';
 import { readSentences, type Sentence } from './sentences.js';
 
 // Chosen on training/text/calibration.txt and the even rows of the development set.
@@ -46,6 +54,19 @@ function partOf({ start, wordIds, shouted }: Sentence, model: Model): Part {
   }
   const { values, words } = pool(wordIds, model.vectors);
   return { values, words, start, shouted, tone, unfriendlyTone, praise };
+}
+
+/** Keeps a running total, so that a long text's parts need not be kept. */
+function absorb(whole: Part, part: Part) {
+  for (let peak = 0, sum = CHANNELS; peak < CHANNELS; peak++, sum++) {
+    whole.values[peak] = Math.max(whole.values[peak] ?? 0, part.values[peak] ?? 0);
+    whole.values[sum] = (whole.values[sum] ?? 0) + (part.values[sum] ?? 0);
+  }
+  whole.words += part.words;
+  whole.shouted += part.shouted;
+  whole.tone += part.tone;
+  whole.unfriendlyTone += part.unfriendlyTone;
+  whole.praise += part.praise;
 }
 
 /** The few words around a sentence's harshest one. They are judged alone too, so that a long sentence cannot drown them. */
@@ -98,7 +119,8 @@ function scoreOf(abuse: number, hostility: number): number {
 
 export function scoreText(text: string, model: Model): Evaluation {
   const { speller, head } = model;
-  const parts: Part[] = [];
+  const whole = partOf({ start: 0, end: 0, wordIds: [], shouted: 0 }, model);
+  const recent: Part[] = [];
   const findings: Finding[] = [];
   let worst = { abuse: -Infinity, start: 0, end: 0 };
   let peakHostility = -Infinity;
@@ -116,12 +138,14 @@ export function scoreText(text: string, model: Model): Evaluation {
     const phrase = harshPhraseOf(sentence, model.tones);
     const abuse = Math.max(weigh([part], end), phrase ? weigh([partOf(phrase, model)], end) : -Infinity);
     if (abuse > ABUSE_LOGIT && findings.length < MAX_FINDINGS) findings.push({ type: 'toxic', start, end });
-    if (parts.push(part) > 1) weigh(parts.slice(-PASSAGE_SENTENCES), end);
+    absorb(whole, part);
+    if (recent.push(part) > PASSAGE_SENTENCES) recent.shift();
+    if (recent.length > 1) weigh(recent, end);
   }
-  if (parts.length === 0) return { score: 0, findings };
+  if (recent.length === 0) return { score: 0, findings };
 
   // Peaks and tone both grow with length, so a long text is held to its worst passage.
-  const overall = Math.min(peakHostility, logitsOf(parts, head).hostility);
+  const overall = Math.min(peakHostility, logitsOf([whole], head).hostility);
   const score = scoreOf(worst.abuse, WHOLE_TEXT_SHARE * overall + (1 - WHOLE_TEXT_SHARE) * peakHostility);
   if (findings.length === 0 && score > HOSTILE_SCORE)
     findings.push({ type: 'toxic', start: worst.start, end: worst.end });
