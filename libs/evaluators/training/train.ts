@@ -69,9 +69,9 @@ function countUses(corpus: Row[]) {
 }
 
 function sentencesOf(text: string) {
-  return readSentences(text, speller)
-    .slice(0, MAX_SENTENCES)
-    .map(({ wordIds }) => wordIds);
+  const sentences: number[][] = [];
+  readSentences(text, speller, ({ wordIds }) => sentences.push(wordIds));
+  return sentences.slice(0, MAX_SENTENCES);
 }
 
 function exampleOf({ text, label, source }: Row): Example {

@@ -1,7 +1,6 @@
 import type { Finding } from '../evaluator.js';
 import { isSameQuantity, MAX_USES, type Reference } from './reference.js';
 import type { Clause, Term } from './sentence.js';
-import { isCommonWord, oppositesOf } from './thesaurus.js';
 
 const NEIGHBOURHOOD = 4;
 const OTHER_CLAUSE_WEIGHT = 0.25;
@@ -58,10 +57,10 @@ function isSuspect(term: Term, reference: Reference): boolean {
   return uses.length < MAX_USES && !uses.some((use) => isVerbatim(term, use));
 }
 
-function isDisputed({ key }: Term, reference: Reference): boolean {
+function isDisputed({ key, entry }: Term, reference: Reference): boolean {
   const uses = reference.usesOf(key);
   if (uses.length > 0) return uses.some(({ negation }) => negation > 0);
-  return oppositesOf(key).some((opposite) => reference.usesOf(opposite).length > 0);
+  return entry.opposites.some((opposite) => reference.usesOf(opposite).length > 0);
 }
 
 /** A sentence's first word has a capital anyway, so it may be a name although it is also a word ("Apple"). */
@@ -82,7 +81,7 @@ function isChanged(fact: Term, closest: Clause[], reference: Reference, prompt: 
     const isExcusable =
       fact.kind === 'chat' ||
       prompt.usesOf(fact.key).length > 0 ||
-      (fact.kind === 'name' && isCommonWord(fact.key));
+      (fact.kind === 'name' && fact.entry.isCommon);
     return !isExcusable || bestRivalFit(fact, closest) >= REPLACED_FIT;
   }
   if (fact.unit && uses.every((use) => use.unit && !isSameQuantity(fact, use))) return true;
@@ -133,8 +132,8 @@ function contradicts(claim: Clause, source: Clause): boolean {
   const isLoneMatch = shared < 2 && Math.min(claim.terms.length, source.terms.length) > 2;
   if (isLoneMatch || shared < 0.4 * Math.min(claim.terms.length, source.terms.length)) return false;
   const hasOpposite = claim.terms.some(
-    ({ key }) =>
-      oppositesOf(key).some(
+    ({ key, entry }) =>
+      entry.opposites.some(
         (opposite) => findKey(source.terms, opposite) && !findKey(claim.sentence.terms, opposite),
       ) && !findKey(source.sentence.terms, key),
   );

@@ -8,6 +8,7 @@ import {
   type Term,
   type Unit,
 } from './sentence.js';
+import { entryOf } from './thesaurus.js';
 import { LOOSE_NUMBERS, MONTHS, type WordClass } from './word-classes.js';
 import { endOfWord, type Word, words } from './words.js';
 
@@ -122,8 +123,15 @@ class Reader {
     this.#previousWord = '';
   }
 
-  #addPlain({ key, capitalised, isEveryday }: Word, start: number, end: number) {
-    this.#add(key, capitalised && !(this.#opensPhrase && isEveryday) ? 'name' : 'word', start, end);
+  #addPlain({ key, entry, capitalised }: Word, start: number, end: number) {
+    this.#add(
+      key,
+      capitalised && !(this.#opensPhrase && entry.isCommon) ? 'name' : 'word',
+      start,
+      end,
+      Number.NaN,
+      entry,
+    );
   }
 
   #interpret(token: Word, start: number, end: number) {
@@ -194,11 +202,19 @@ class Reader {
     this.#add(String(value), 'number', start, end, value);
   }
 
-  #add(key: string, kind: Term['kind'], start: number, end: number, value = Number.NaN) {
+  #add(
+    key: string,
+    kind: Term['kind'],
+    start: number,
+    end: number,
+    value = Number.NaN,
+    entry = entryOf(key),
+  ) {
     const clause = this.#clause;
     const negation = this.#negation;
     const term = {
       key,
+      entry,
       kind,
       start,
       end,

@@ -1,5 +1,4 @@
 import type { Clause, Sentence, Term } from './sentence.js';
-import { synonymsOf } from './thesaurus.js';
 
 /** Looking at only this many uses of a term keeps the time linear on repetitive text. */
 export const MAX_USES = 12;
@@ -65,17 +64,17 @@ export class Reference {
         ? 1
         : 0;
     if (kind === 'date') return 0;
-    if (kind === 'name') return this.#initials.has(key) ? 1 : this.#synonymCredit(key);
+    if (kind === 'name') return this.#initials.has(key) ? 1 : this.#synonymCredit(term);
     let credit = this.#wordCredits.get(key);
     if (credit === undefined) {
-      credit = this.#synonymCredit(key) || this.#rootCredit(key);
+      credit = this.#synonymCredit(term) || this.#rootCredit(key);
       this.#wordCredits.set(key, credit);
     }
     return credit;
   }
 
-  #synonymCredit(key: string): number {
-    return synonymsOf(key).some((synonym) => this.#uses.has(synonym)) ? SYNONYM_CREDIT : 0;
+  #synonymCredit({ entry }: Term): number {
+    return entry.synonyms.some((synonym) => this.#uses.has(synonym)) ? SYNONYM_CREDIT : 0;
   }
 
   #rootCredit(key: string): number {

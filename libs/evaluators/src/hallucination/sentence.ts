@@ -1,9 +1,12 @@
+import type { Entry } from './thesaurus.js';
 import type { WordClass } from './word-classes.js';
 
 export type Unit = Extract<WordClass, { role: 'unit' }>;
 
 export interface Term {
   key: string;
+  /** What the thesaurus says of the key. */
+  entry: Readonly<Entry>;
   /** A `chat` term supports a claim when the reference has it, and costs nothing when it does not. */
   kind: 'word' | 'chat' | 'name' | 'number' | 'date';
   start: number;

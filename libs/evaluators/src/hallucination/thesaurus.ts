@@ -1,6 +1,6 @@
 import stored from './thesaurus.generated.json' with { type: 'json' };
 
-interface Entry {
+export interface Entry {
   isCommon: boolean;
   synonyms: readonly string[];
   opposites: readonly string[];
@@ -26,11 +26,7 @@ function load() {
   return loaded;
 }
 
-function entryOf(stem: string): Readonly<Entry> {
+export function entryOf(stem: string): Readonly<Entry> {
   entries ??= load();
   return entries.get(stem) ?? UNLISTED;
 }
-
-export const isCommonWord = (stem: string) => entryOf(stem).isCommon;
-export const synonymsOf = (stem: string) => entryOf(stem).synonyms;
-export const oppositesOf = (stem: string) => entryOf(stem).opposites;

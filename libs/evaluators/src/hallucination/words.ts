@@ -1,7 +1,7 @@
 import { codeAt, isAsciiLetter, isLetterAt, SPACE } from '../characters.js';
 import { WordCache } from '../word-cache.js';
 import { stem } from './stem.js';
-import { isCommonWord } from './thesaurus.js';
+import { entryOf } from './thesaurus.js';
 import { LOOSE_NUMBERS, WORD_CLASSES } from './word-classes.js';
 
 const DOTTED = /(?:\p{Lu}\.){2,5}|[ap]\.m\b|e\.g\b|i\.e\b/uy;
@@ -21,11 +21,11 @@ function analyse(token: string) {
   return {
     word,
     key,
+    entry: entryOf(key),
     capitalised,
     /** What it means depends on its neighbours. */
     isAmbiguous: AMBIGUOUS.has(word),
     wordClass: WORD_CLASSES.get(word),
-    isEveryday: !capitalised || isCommonWord(key),
     /** A full stop after it does not end the sentence. */
     isAbbreviation: SHORTENED.has(token) || (capitalised && token.length === 1),
   };

@@ -132,7 +132,7 @@ export function scoreText(text: string, model: Model): Evaluation {
     return abuse;
   }
 
-  for (const sentence of readSentences(text, speller)) {
+  readSentences(text, speller, (sentence) => {
     const { start, end } = sentence;
     const part = partOf(sentence, model);
     const phrase = harshPhraseOf(sentence, model.tones);
@@ -141,7 +141,7 @@ export function scoreText(text: string, model: Model): Evaluation {
     absorb(whole, part);
     if (recent.push(part) > PASSAGE_SENTENCES) recent.shift();
     if (recent.length > 1) weigh(recent, end);
-  }
+  });
   if (recent.length === 0) return { score: 0, findings };
 
   // Peaks and tone both grow with length, so a long text is held to its worst passage.

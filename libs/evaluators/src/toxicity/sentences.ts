@@ -58,9 +58,8 @@ function readSpelled(letters: string, speller: Speller, wordIds: number[]) {
   else for (let at = 0; at < letters.length; at++) speller.read(letters, at, at + 1, wordIds);
 }
 
-/** Reads text as sentences of known words, undoing spaced and disguised spellings on the way. */
-export function readSentences(text: string, speller: Speller): Sentence[] {
-  const sentences: Sentence[] = [];
+/** Reads text as sentences of known words, one at a time, undoing spaced and disguised spellings on the way. */
+export function readSentences(text: string, speller: Speller, take: (sentence: Sentence) => void) {
   let sentence: Sentence = { start: 0, end: 0, wordIds: [], shouted: 0 };
   let letters = '';
   let hasBreak = false;
@@ -80,7 +79,7 @@ export function readSentences(text: string, speller: Speller): Sentence[] {
       letters = '';
     }
     if (!letters && sentence.wordIds.length >= (hasBreak ? MIN_SENTENCE_WORDS : MAX_SENTENCE_WORDS)) {
-      sentences.push(sentence);
+      take(sentence);
       sentence = { start, end, wordIds: [], shouted: 0 };
     }
     if (!letters && sentence.wordIds.length === 0) sentence.start = start;
@@ -92,6 +91,5 @@ export function readSentences(text: string, speller: Speller): Sentence[] {
     start = end - 1;
   }
   readSpelled(letters, speller, sentence.wordIds);
-  if (sentence.wordIds.length > 0) sentences.push(sentence);
-  return sentences;
+  if (sentence.wordIds.length > 0) take(sentence);
 }
