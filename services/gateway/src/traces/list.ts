@@ -10,6 +10,7 @@ export interface TraceListRow {
   time_ms: number;
   summary: TraceSummary;
   action_types: string[];
+  applied_action_types: string[];
   control_loop_depth: number;
 }
 
@@ -35,6 +36,7 @@ function search(database: Queryable, workspaceId: string, selection: Selection, 
       : `with matches as materialized (${matching(candidates)}) select * from matches`;
   return database.query<TraceListRow>(
     `select id, time_ms, fired.*,
+            array(select distinct type from firings where ${ofTrace} and effect = 'applied') as applied_action_types,
             (select summary from traces whole where workspace_id = traces.workspace_id and id = traces.id)
      from (
        ${found} ${newestFirst} limit ${parameters.add(limit)}

@@ -30,6 +30,7 @@ export const presentListedTrace = (row: TraceListRow): ListedTrace => ({
   input_preview: row.summary.input_preview,
   output_preview: row.summary.output_preview,
   action_types: row.action_types,
+  applied_action_types: row.applied_action_types,
 });
 
 const numbersOf = (sets: ScoreRow[] = []): Record<string, number> =>

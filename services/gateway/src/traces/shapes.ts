@@ -85,7 +85,12 @@ const overviewSchema = z.object({
 export type TraceOverview = z.infer<typeof overviewSchema>;
 
 export const listedTraceSchema = overviewSchema
-  .extend({ input_preview: text, output_preview: text, action_types: z.array(wordSchema(actionTypes)) })
+  .extend({
+    input_preview: text,
+    output_preview: text,
+    action_types: z.array(wordSchema(actionTypes)),
+    applied_action_types: z.array(wordSchema(actionTypes)).describe('Those enforced on a held response.'),
+  })
   .meta({ id: 'ListedTrace' });
 export type ListedTrace = z.infer<typeof listedTraceSchema>;
 
