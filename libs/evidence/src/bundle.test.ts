@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
-import { hashOf, nextEntry } from '@andon/audit-chain';
+import { auditCsv, hashOf, nextEntry } from '@andon/audit-chain';
 import { auditManual, unzip, verifyAsAuditor, writeZip } from '@andon/test/bundles';
 import { parse } from 'csv-parse/sync';
 import { afterAll, describe, expect, test } from 'vitest';
@@ -194,8 +194,44 @@ describe('verifying', () => {
     expect(report.problems[0]).toMatch(problem === 'added' ? /added/ : new RegExp(`(Entry|entries) ${seq} `));
   });
 
-  test('passes an archive that was only packed again', async () => {
+  const csv = (entries) => auditCsv.header + auditCsv.rows(entries);
+
+  test.each([
+    ['an edit', csv(edited(5)), 5, 'changed'],
+    ['an edited number', csv(edited(5, { seq: 6 })), 5, 'changed'],
+    ['an edited hash', csv(edited(5, { hash: 'f00' })), 5, 'changed'],
+    ['an edit saved with other row ends', csv(edited(6)).slice(1).replaceAll('\r\n', '\n'), 6, 'changed'],
+    ['a removal', csv(chain.toSpliced(4, 1)), 5, 'removed'],
+    ['a swap', csv(chain.with(4, chain[5]).with(5, chain[4])), 5, 'reordered'],
+    ['a repeat', csv(chain.toSpliced(4, 0, chain[3])), 5, 'added'],
+    ['a row past the end', csv([...chain, chain[0]]), 11, 'added'],
+    ['a lost end', csv(chain.slice(0, 8)), 9, 'cut_off'],
+    ['an end lost within a cell', csv(chain).slice(0, -140), 10, 'cut_off'],
+  ])('names the entry after %s in audit.csv', async (_, text, seq, problem) => {
+    const report = await verify(await repacked({ 'audit.csv': text }));
+    expect(report).toMatchObject({ valid: false, first_break: { seq, problem } });
+    expect(report.problems).toHaveLength(2);
+  });
+
+  test('blames no entry for what an editor or archiver did besides', async () => {
+    const saved = `\uFEFF${jsonl(edited(5)).replaceAll('\n', '\r\n\r\n')}`;
+    for (const path of [
+      await repacked({ 'audit.jsonl': saved }),
+      await repacked({}, [['audit.jsonl', jsonl(edited(5))]]),
+    ])
+      expect((await verify(path)).first_break).toMatchObject({
+        message: 'Entry 5 was changed: it does not match its hash.',
+      });
+  });
+
+  test('passes an archive that was only packed again, also with its folder', async () => {
     expect(await verify(await repacked({}))).toMatchObject({ valid: true });
+    const path = newPath();
+    const inFolder = Object.entries(files).map(([name, content]) => [`q1/${name}`, content]);
+    await writeZip(path, inFolder);
+    expect(await verify(path)).toMatchObject({ valid: true });
+    await writeZip(path, [...inFolder, ['audit.csv', 'forged']]);
+    expect(await verify(path)).toMatchObject({ valid: false });
   });
 
   test.each(Object.keys(files))('fails if %s is changed, missing or repeated', async (name) => {
@@ -213,7 +249,7 @@ describe('verifying', () => {
   test.each([
     ['added', {}, [['notes.txt', 'All is well.']], 'notes.txt was added'],
     ['changed', { 'reviews.csv': '' }, [], 'reviews.csv was changed'],
-    ['repeated', {}, [['audit.csv', '']], 'audit.csv is in the archive more than once'],
+    ['repeated', {}, [['audit.csv', files['audit.csv']]], 'audit.csv is in the archive more than once'],
     [
       'signature',
       { 'manifest.json': String(files['manifest.json']).replace('default', 'other') },

@@ -22,6 +22,14 @@ test.each([
   expect(pemOf(signingKeyFrom(text).publicKey)).toBe(publicKey);
 });
 
+test.each([
+  ['PEM', publicKey],
+  ['a quoted email with CRLF', publicKey.replace(/^/gm, '> ').replaceAll('\n', '\r\n')],
+  ['the JSON that /v1/audit/keys gives', JSON.stringify({ items: [{ public_key: publicKey }] })],
+])('reads a public key given as %s', (_, text) => {
+  expect(publicKeysIn(text).map(pemOf)).toEqual([publicKey]);
+});
+
 test('says why a key is of no use', () => {
   expect(() => signingKeyFrom(publicKey)).toThrow('private key');
   expect(() => signingKeyFrom(other.privateKey)).toThrow('x25519, not Ed25519');

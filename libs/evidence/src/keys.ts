@@ -8,6 +8,8 @@ export interface SigningKey {
 }
 
 const fromBase64 = (text: string) => Buffer.from(text, 'base64');
+/** What is left of PEM without its markers and line ends, however JSON or a variable has mangled those. */
+const bodyOf = (pem: string) => pem.replace(/-----[A-Z ]+-----|\\[rn]|[\s"']/g, '');
 const publicText = (key: KeyObject) => key.export({ type: 'spki', format: 'der' }).toString('base64');
 const publicObject = (text: string) =>
   createPublicKey({ key: fromBase64(text), type: 'spki', format: 'der' });
@@ -32,7 +34,7 @@ function ed25519(what: string, read: () => KeyObject): KeyObject {
 export function signingKeyFrom(text: string): SigningKey {
   const key = ed25519('an unencrypted private key in PEM form', () =>
     createPrivateKey({
-      key: fromBase64(text.replace(/-----[A-Z ]+-----|\\[rn]|[\s"']/g, '')),
+      key: fromBase64(bodyOf(text)),
       type: 'pkcs8',
       format: 'der',
     }),
@@ -53,7 +55,9 @@ export function publicKeysIn(pem: string): string[] {
         : 'it holds no "BEGIN PUBLIC KEY" block',
     );
   }
-  return blocks.map(([, body = '']) => publicText(ed25519('a readable key', () => publicObject(body))));
+  return blocks.map(([, body = '']) =>
+    publicText(ed25519('a readable key', () => publicObject(bodyOf(body)))),
+  );
 }
 
 export function isSignedBy(publicKey: string, message: string | Buffer, signature: Buffer): boolean {

@@ -5,6 +5,7 @@ import { summarySheet } from './summary.js';
 import { killSwitchSheet, policySheet, reviewSheet } from './tables.js';
 
 export const entriesFile = 'audit.jsonl';
+export const csvFile = 'audit.csv';
 export const checkpointsFile = 'checkpoints.jsonl';
 
 const lineOf = ({ seq, time, event, actor, resource, data, prev_hash, hash }: AuditEntry): string =>
@@ -27,7 +28,7 @@ function checkpointSheet({ checkpoints, head }: Scope): Sheet {
 /** Every file that the manifest covers, in the archive's order. */
 export const files: { name: string; sheet(scope: Scope): Sheet }[] = [
   { name: entriesFile, sheet: () => ({ add: (entries) => entries.map(lineOf).join('') }) },
-  { name: 'audit.csv', sheet: () => ({ header: auditCsv.header, add: auditCsv.rows }) },
+  { name: csvFile, sheet: () => ({ header: auditCsv.header, add: auditCsv.rows }) },
   { name: 'reviews.csv', sheet: reviewSheet },
   { name: 'policies.csv', sheet: policySheet },
   { name: 'killswitch.csv', sheet: killSwitchSheet },

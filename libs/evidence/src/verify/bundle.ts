@@ -1,12 +1,13 @@
 import { buffer } from 'node:stream/consumers';
 import type { Checkpoint } from '@andon/schemas/evidence';
 import { isSigned } from '../checkpoints.js';
-import { checkpointsFile, entriesFile } from '../contents/files.js';
+import { checkpointsFile, csvFile, entriesFile } from '../contents/files.js';
 import { Digest, isSameDigest } from '../digest.js';
 import { isSignedBy, keyIdOf } from '../keys.js';
 import { bundleFormat, type Manifest, manifestFile, manifestSchema, signatureFile } from '../manifest.js';
 import { type EntryFault, entryChecker } from './entries.js';
-import { eachLine, parsed } from './lines.js';
+import { linesOf, parsed } from './lines.js';
+import { firstWrongRow } from './rows.js';
 import { openZip, type Zip } from './zip.js';
 
 export interface Report {
@@ -24,8 +25,11 @@ const maxManifestBytes = 1024 * 1024;
 
 const messageOf = (error: unknown) => (error as Error).message;
 
-async function readSmall({ members }: Zip, name: string): Promise<Buffer> {
-  const member = members.find((one) => one.name === name);
+/** Of several with one name, the last is the one that unpacking leaves. */
+const memberOf = ({ members }: Zip, name: string) => members.findLast((one) => one.name === name);
+
+async function readSmall(zip: Zip, name: string): Promise<Buffer> {
+  const member = memberOf(zip, name);
   if (!member) throw new Error(`it has no ${name}`);
   if (member.bytes > maxManifestBytes) throw new Error(`its ${name} is too large`);
   return buffer(member.read());
@@ -59,12 +63,18 @@ function listingProblems({ members, ambiguities }: Zip, { files }: Manifest): st
   ];
 }
 
+async function faultInCsv(zip: Zip, { entries }: Manifest): Promise<EntryFault | undefined> {
+  const [jsonl, csv] = [memberOf(zip, entriesFile), memberOf(zip, csvFile)];
+  // A file that cannot be read is among the problems already.
+  return jsonl && csv && firstWrongRow(jsonl.read(), csv.read(), entries.last.seq).catch(() => undefined);
+}
+
 async function checkContents(zip: Zip, manifest: Manifest) {
   const problems = listingProblems(zip, manifest);
 
   /** Returns whether the file could be read to its end. */
   async function checkFile(name: string, onLine?: (line: string) => void): Promise<boolean> {
-    const member = zip.members.find((one) => one.name === name);
+    const member = memberOf(zip, name);
     const signed = manifest.files.find((one) => one.name === name);
     if (!member || !signed) return false;
     const digest = new Digest();
@@ -72,7 +82,7 @@ async function checkContents(zip: Zip, manifest: Manifest) {
       for await (const chunk of chunks) yield digest.add(chunk);
     }
     try {
-      if (onLine) await eachLine(digested(member.read()), onLine);
+      if (onLine) for await (const lines of linesOf(digested(member.read()))) lines.forEach(onLine);
       else for await (const chunk of member.read()) digest.add(chunk);
     } catch (error) {
       problems.push(`${name} cannot be read: ${messageOf(error)}.`);
@@ -93,10 +103,10 @@ async function checkContents(zip: Zip, manifest: Manifest) {
   if (unsigned > 0) problems.push(`${checkpointsFile} holds a checkpoint whose signature does not match it.`);
 
   const entries = entryChecker(manifest.entries, checkpoints);
-  const fault = (await checkFile(entriesFile, entries.add)) ? entries.end() : undefined;
+  const entriesRead = await checkFile(entriesFile, entries.add);
   for (const { name } of manifest.files)
     if (name !== entriesFile && name !== checkpointsFile) await checkFile(name);
-  return { fault, problems };
+  return { fault: entriesRead ? entries.end() : undefined, entriesRead, problems };
 }
 
 async function verifyZip(zip: Zip, pinnedKeys: string[]): Promise<Report> {
@@ -105,10 +115,13 @@ async function verifyZip(zip: Zip, pinnedKeys: string[]): Promise<Report> {
   const { public_key } = manifest;
   const genuine = isSignedBy(public_key, bytes, await readSmall(zip, signatureFile));
   const pinned = genuine && pinnedKeys.includes(public_key);
-  const { fault, problems } = await checkContents(zip, manifest);
+  const { fault: inEntries, entriesRead, problems } = await checkContents(zip, manifest);
   if (!genuine) problems.unshift(`The signature does not match ${manifestFile}: one of the two was changed.`);
   else if (pinnedKeys.length > 0 && !pinned)
     problems.unshift(`It is signed by key ${keyIdOf(public_key)}, which is not a pinned key.`);
+  // Only to say where: a bundle whose digests hold needs no second reading.
+  const fault =
+    inEntries ?? (entriesRead && problems.length > 0 ? await faultInCsv(zip, manifest) : undefined);
   if (fault) problems.unshift(fault.message);
   const key_id = keyIdOf(public_key);
   return { valid: problems.length === 0, pinned, key_id, manifest, first_break: fault ?? null, problems };

@@ -45,6 +45,14 @@ async function ambiguitiesIn(
   return found;
 }
 
+/** A bundle that was unpacked and packed again lies in a folder, and the folder has an entry of its own. */
+function withoutFolder(all: Member[]): Member[] {
+  const files = all.filter(({ name, bytes }) => bytes > 0 || !name.endsWith('/'));
+  const folder = /^(?:(?!\.\.\/)[^/]+\/)*/.exec(files[0]?.name ?? '')?.[0] ?? '';
+  if (!files.every(({ name }) => name.startsWith(folder))) return files;
+  return files.map((file) => ({ ...file, name: file.name.slice(folder.length) }));
+}
+
 export async function openZip(path: string): Promise<Zip> {
   const zip = await yauzl.openPromise(path, { autoClose: false, lazyEntries: true, decodeStrings: false });
   try {
@@ -53,13 +61,15 @@ export async function openZip(path: string): Promise<Zip> {
     const entries: yauzl.Entry[] = [];
     for await (const entry of zip.eachEntry()) entries.push(entry);
     return {
-      members: entries.map((entry) => ({
-        name: nameOf(entry.fileNameRaw),
-        bytes: entry.uncompressedSize,
-        async *read() {
-          yield* await zip.openReadStreamPromise(entry);
-        },
-      })),
+      members: withoutFolder(
+        entries.map((entry) => ({
+          name: nameOf(entry.fileNameRaw),
+          bytes: entry.uncompressedSize,
+          async *read() {
+            yield* await zip.openReadStreamPromise(entry);
+          },
+        })),
+      ),
       ambiguities: await ambiguitiesIn(zip, entries, directoryAt),
       close: () => zip.close(),
     };
