@@ -6,13 +6,20 @@ import { within } from '../read-models/read-models.js';
 const maxWaitMs = 2000;
 const pollMs = 25;
 
-/** Waits, for a bounded time, until the evaluator has handled every trace that has been acknowledged. */
+/**
+ * Waits, for a bounded time, until the evaluator has handled every trace that has been acknowledged. It never
+ * fails: a Kafka that is too busy to say how far the evaluator is can still be read.
+ */
 export async function untilScored(stream: Pick<Stream, 'endOffsets' | 'lag'>): Promise<void> {
   const deadline = performance.now() + maxWaitMs;
-  const targets = await stream.endOffsets(topics.traces);
-  for (let ends = targets; performance.now() < deadline; ends = await stream.endOffsets(topics.traces)) {
-    const lags = await within(maxWaitMs, stream.lag('evaluator', topics.traces));
-    if (!lags || lags.every((lag, at) => (ends[at] ?? 0) - lag >= (targets[at] ?? 0))) return;
+  const inTime = (asked: Promise<number[]>) => within(Math.max(deadline - performance.now(), 0), asked);
+  let targets: number[] | undefined;
+  while (performance.now() < deadline) {
+    const ends = await inTime(stream.endOffsets(topics.traces));
+    if (!ends) return;
+    targets ??= ends;
+    const lags = await inTime(stream.lag('evaluator', topics.traces));
+    if (!lags || targets.every((target, at) => (ends[at] ?? 0) - (lags[at] ?? 0) >= target)) return;
     await setTimeout(pollMs);
   }
 }
