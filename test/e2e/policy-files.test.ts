@@ -49,6 +49,13 @@ test('`test` fails on a mismatch and on no tests, with no server', async () => {
   expect(none).toMatchObject({ code: 1, stderr: expect.stringContaining('no tests') });
 });
 
+test('an export erases no tests', async () => {
+  await writeFile(join(cwd, 'tested.yaml'), manualFile);
+  const refusal = await andon(stack, 'export', '--out', 'tested.yaml');
+  expect(refusal).toMatchObject({ code: 1, stderr: expect.stringContaining('tested.yaml has tests') });
+  expect(await readFile(join(cwd, 'tested.yaml'), 'utf8')).toBe(manualFile);
+});
+
 test('apply is all or nothing, repeatable and audited, and removes only when pruning', async () => {
   const { owner } = await stack.addWorkspace('applying');
   const path = '/v1/policies/apply';

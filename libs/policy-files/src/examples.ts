@@ -12,8 +12,8 @@ import { builtInEvaluators, scoreWith } from '@andon/evaluators';
 import type { Policy, PolicySpec } from '@andon/schemas/policy';
 import type { PolicyTest } from '@andon/schemas/policy-file';
 import type { Score } from '@andon/schemas/traces';
-import type { Contents } from './contents.js';
-import type { Place } from './located.js';
+import type { Contents, Entry } from './contents.js';
+import type { Place, Problem } from './located.js';
 import { assertValid, PolicyFileError } from './read.js';
 
 export interface TestResult extends Place {
@@ -116,10 +116,21 @@ function runTest(test: PolicyTest, policies: PolicySet, ownEvaluators: readonly 
   return { name: test.name, failures: [...untried, ...mismatches(test, decision)], evaluations };
 }
 
+/** A misspelt score would be passed over, and its test could pass for the wrong reason. */
+function unknownScores({ value, placeOf }: Entry<PolicyTest>, known: string[]): Problem[] {
+  return Object.keys(value.span.scores)
+    .filter((name) => !known.includes(name))
+    .map((name) => ({
+      ...placeOf('span', 'scores', name),
+      message: `No evaluator is named "${name}". There are ${listed(known)}.`,
+    }));
+}
+
 /** Throws where the files are invalid or have no tests. */
 export function runTests(contents: Contents): TestResult[] {
   const { policies, tests, evaluators } = contents;
-  assertValid(contents, [...new Set([...builtInEvaluators.keys(), ...evaluators])]);
+  const known = [...new Set([...builtInEvaluators.keys(), ...evaluators])];
+  assertValid(contents, known);
   if (tests.length === 0) throw new Error('The files have no tests. List some under `tests:`.');
   if (policies.length === 0) throw new Error('The files have tests, but no policies to run them against.');
   const names = new Set(policies.map(({ value }) => value.name));
@@ -131,6 +142,7 @@ export function runTests(contents: Contents): TestResult[] {
         message: `No policy is named "${name}".`,
       })),
   );
+  strangers.push(...tests.flatMap((test) => unknownScores(test, known)));
   if (strangers.length > 0) throw new PolicyFileError(strangers);
   const set = compilePolicies(policies.map(({ value }, index) => asStored(value, index)));
   return tests.map(({ value, placeOf }) => ({ ...placeOf(), ...runTest(value, set, evaluators) }));

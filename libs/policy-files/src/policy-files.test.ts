@@ -1,4 +1,4 @@
-import { mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { mkdir, mkdtemp, rm, symlink, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { policyDraft, withCaps } from '@andon/schemas/policy';
@@ -10,7 +10,9 @@ async function contentsOf(files) {
   onTestFinished(() => rm(folder, { recursive: true }));
   for (const [name, content] of Object.entries(files)) {
     await mkdir(dirname(join(folder, name)), { recursive: true });
-    await writeFile(join(folder, name), content);
+    await (content.linkTo
+      ? symlink(content.linkTo, join(folder, name))
+      : writeFile(join(folder, name), content));
   }
   return readPolicyFiles([folder]);
 }
@@ -95,6 +97,11 @@ describe('reading', () => {
     const others = { 'a/b.YML': typed('Höflich', 'First'), '._p.yaml': '\0', 'x.schema.json': '{"type":1}' };
     expect((await read(clean, others)).map(({ name }) => name)).toEqual(['First', 'Höflich']);
   });
+
+  test('a linked folder counts', async () => {
+    const others = { '.shared/a.yaml': typed('Höflich', 'Shared'), shared: { linkTo: '.shared' } };
+    expect((await read(clean, others)).map(({ name }) => name)).toEqual(['Höflich', 'Shared']);
+  });
 });
 
 describe('writing', () => {
@@ -165,9 +172,11 @@ describe('tests', () => {
     expect(await run({ name: 'example', ...example })).toMatchObject([{ failures }]),
   );
 
-  test('refuse to run with no tests, or with a name that no policy has', async () => {
+  test('refuse to run with no tests, or with a name that no policy or evaluator has', async () => {
     await expect(run()).rejects.toThrow('no tests');
     const stray = { name: 'a', span: {}, expect: 'block', policy: 'Toxik' };
     await expect(run(stray)).rejects.toThrow('p.json:1: No policy is named "Toxik".');
+    const misspelt = { name: 'a', span: { scores: { toxcity: 0.9 } }, expect: 'allow' };
+    await expect(run(misspelt)).rejects.toThrow('p.json:1: No evaluator is named "toxcity".');
   });
 });

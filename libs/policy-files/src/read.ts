@@ -14,7 +14,9 @@ async function filesUnder(folder: string): Promise<string[]> {
     // Editors and archivers leave hidden copies, such as `._policies.yaml`.
     if (entry.name.startsWith('.') || entry.name === 'node_modules') continue;
     const path = join(folder, entry.name);
-    if (entry.isDirectory()) files.push(...(await filesUnder(path)));
+    // A linked folder that was passed over would have its policies pruned.
+    const target = entry.isSymbolicLink() ? await stat(path) : entry;
+    if (target.isDirectory()) files.push(...(await filesUnder(path)));
     else if (isPolicyFile(entry.name)) files.push(path);
   }
   return files;

@@ -1,5 +1,6 @@
+import { statSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
-import { writePolicyFile } from '@andon/policy-files';
+import { readPolicyFiles, writePolicyFile } from '@andon/policy-files';
 import { type Policy, specOf } from '@andon/schemas/policy';
 import type { Command } from 'commander';
 import { Api } from '../api.js';
@@ -11,7 +12,18 @@ interface Options {
   format?: 'yaml' | 'json';
 }
 
+/** The server has no copy of a file's tests. */
+async function refuseToLoseTests(out: string): Promise<void> {
+  if (
+    !statSync(out, { throwIfNoEntry: false })?.isFile() ||
+    (await readPolicyFiles([out])).tests.length === 0
+  )
+    return;
+  throw new Error(`${out} has tests, which an export would erase. Move them to a file of their own.`);
+}
+
 export async function exportPolicies({ out = '-', format }: Options, command: Command): Promise<void> {
+  if (out !== '-') await refuseToLoseTests(out);
   const target = apiTarget(command);
   const api = new Api(target);
   const [policies, evaluators] = await Promise.all([api.list<Policy>('/v1/policies'), evaluatorsOf(api)]);
