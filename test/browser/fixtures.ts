@@ -97,9 +97,14 @@ export async function choose(page: Page, label: string, option: string | RegExp)
 export const pick = (page: Page, group: string, option: string) =>
   page.getByRole('radiogroup', { name: group }).getByText(option, { exact: true }).click();
 
-export async function expectAccessible(page: Page): Promise<void> {
+/** Checks the open dialog, since the page behind it is inert, or else the page. `rule` runs that one alone. */
+export async function expectAccessible(page: Page, rule?: string): Promise<void> {
   await expect(page.getByRole('status', { name: 'Loading' })).toHaveCount(0);
-  const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
+  // Describing every element that passed is much of axe's work.
+  const axe = new AxeBuilder({ page }).setLegacyMode().options({ resultTypes: ['violations'] });
+  if (rule) axe.withRules(rule);
+  if ((await page.locator('.modal').count()) > 0) axe.include('.modal');
+  const { violations } = await axe.analyze();
   const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
   const found = serious.flatMap(({ id, nodes }) =>
     nodes.map(({ html, failureSummary }) => `${id}: ${html} ${failureSummary}`),

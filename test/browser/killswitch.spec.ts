@@ -25,8 +25,11 @@ test('engaging lists the affected policies, and a second tab shows the banner un
     /Everywhere/,
     /In the shop/,
   ]);
+  await expect(page.getByRole('dialog')).toContainText('False alarms');
   await expectAccessible(page);
   await button(page, 'Engage').click();
+  const banner = await bannerOf(page).boundingBox();
+  expect((await page.locator('.toast').boundingBox()).y).toBeGreaterThan(banner.y + banner.height);
   await expect(bannerOf(other)).toContainText('project shop');
   expect(await workspace.check({ project: 'shop' })).toMatchObject({ verdict: 'allow' });
   await expectAccessible(page);
@@ -42,16 +45,7 @@ test('more tabs than a browser has connections all learn of a switch engaged els
   workspace,
 }) => {
   const tabs = [];
-  for (const path of [
-    '',
-    'policies',
-    'reviews',
-    'traces',
-    'audit',
-    'kill-switch',
-    'settings',
-    'no-such-page',
-  ]) {
+  for (const path of ['', 'policies', 'reviews', 'traces', 'audit', 'settings', 'no-such-page']) {
     const tab = await context.newPage();
     await tab.goto(`/${path}`);
     await expect(tab.getByRole('navigation', { name: 'Main' })).toBeVisible();

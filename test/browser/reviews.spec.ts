@@ -102,6 +102,19 @@ test('filters find an auto-escalation and an operation, whose arguments can be e
   await expect.poll(() => workspace.review(action.id)).toMatchObject({ edit: { arguments: { amount: 90 } } });
 });
 
+test('a review of what was already sent says so, and promises no replacement', async ({
+  page,
+  workspace,
+}) => {
+  await workspace.policy();
+  await workspace.sender.must('POST', '/v1/ingest', { id: 'sent', input: 'Hello', output: 'I promise.' });
+  await page.goto('/reviews');
+  await expect(rowsOf(page)).toHaveText([/Already sent/]);
+  await button(page, 'Reject').click();
+  await expect(page.getByRole('dialog')).toContainText('cannot stop it');
+  await expect(page.getByRole('figure', { name: 'Replacement text' })).toHaveCount(0);
+});
+
 test.describe('on a phone', () => {
   test.use({ viewport: { width: 360, height: 740 }, hasTouch: true, isMobile: true });
 

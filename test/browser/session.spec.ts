@@ -55,6 +55,7 @@ test('a viewer can change nothing, on the pages or past them', async ({ page, wo
     [`/policies/${policy.id}`]: 'Only an owner can save',
     '/kill-switch': 'Policies are enforcing',
     '/settings/members': 'Joined',
+    '/settings/tokens': 'No tokens yet',
     '/settings/api-keys': 'Active',
     '/settings/evaluators': 'pii_leakage',
     '/settings/webhooks': 'No webhooks yet',

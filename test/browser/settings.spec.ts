@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { withStream } from '@andon/cli/connect';
 import { topics } from '@andon/schemas/topics';
-import { button, expect, expectAccessible, field, password, pick, test } from './fixtures.js';
+import { button, choose, expect, expectAccessible, field, password, pick, test } from './fixtures.js';
 
 async function act(page, subject, action) {
   await button(page, `Actions for ${subject}`).click();
@@ -30,6 +30,25 @@ test('an API key is shown once, and works until it is revoked', async ({ page, s
   await button(page, 'Revoke').click();
   await expect(row).toContainText('Revoked');
   expect((await client.get('/v1/config')).status).toBe(401);
+});
+
+test('a member’s token is shown once, and acts as them until it is revoked', async ({
+  page,
+  stack,
+  workspace,
+}) => {
+  const { email } = await workspace.invite('viewer');
+  await page.goto('/settings/tokens');
+  await choose(page, 'Tokens of', email);
+  await button(page, 'New token').click();
+  await field(page, 'Name').fill('Laptop');
+  await button(page, 'Create token').click();
+  const client = stack.as(await takeSecret(page));
+  expect(await client.must('GET', '/v1/session')).toMatchObject({ member: { email, role: 'viewer' } });
+  await button(page.getByRole('row', { name: 'Laptop' }), 'Revoke…').click();
+  await button(page, 'Revoke').click();
+  await expect(page.getByText('No tokens yet')).toBeVisible();
+  expect((await client.get('/v1/session')).status).toBe(401);
 });
 
 test('a member is invited, given another role and removed', async ({ page, stack }) => {

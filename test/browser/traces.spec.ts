@@ -54,7 +54,7 @@ test('a trace shows its retry, its evidence, what replaced it, and why each poli
 
   await page.goto(`/traces/${trace_id}`);
   const spans = card(page, 'Spans').getByRole('button');
-  await expect(spans).toHaveText([/Whole trace/, /llm.*rate_limit.*Retry/, /retry.*Block/, /evidence/]);
+  await expect(spans).toHaveText([/Whole trace/, /llm.*rate_limit.*Retry/, /retry.*Block(?! ·)/, /evidence/]);
   await expect(page.getByRole('figure', { name: 'Returned instead' })).toContainText('Ask our staff.');
   await spans.nth(2).click();
   await expect(
@@ -83,8 +83,14 @@ test('a decision of the stream is not shown as having stopped anything, and mark
     input: 'Hello',
     output,
   });
+  await workspace.check({ input: 'Held' });
+  await expect
+    .poll(async () => (await workspace.owner.must('GET', '/v1/traces?fired=true')).items)
+    .toHaveLength(2);
   await page.goto('/traces');
+  await expect(rowsOf(page).locator('.badge')).toHaveText(['Block', 'Block · not applied']);
   await page.getByRole('link', { name: 'Hello' }).click();
+  await expect(card(page, 'Actions')).toContainText('Block · not applied');
   await expect(page.getByRole('heading', { level: 1 })).toHaveText('<i>chat</i>');
   await expect(card(page, 'Actions')).toContainText('after the response had left');
   await expect(card(page, 'Before and after')).toHaveCount(0);

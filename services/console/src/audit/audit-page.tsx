@@ -71,7 +71,8 @@ export function AuditPage() {
       kind: 'main',
       cell: (entry) => (
         <span className="truncate">
-          {entry.resource.name} <span className="muted small">{summaryOf(entry)}</span>
+          {entry.resource.name}{' '}
+          {summaryOf(entry) && <span className="muted small">· {summaryOf(entry)}</span>}
         </span>
       ),
     },

@@ -39,7 +39,7 @@ export function ChainStatus() {
       {data.checkpoint && (
         <>
           {' '}
-          Signed up to entry {data.checkpoint.seq}, <Ago time={data.checkpoint.time} />.
+          Last signed at entry {data.checkpoint.seq}, <Ago time={data.checkpoint.time} />.
         </>
       )}
     </Notice>

@@ -11,7 +11,7 @@ import { Confirm } from '../ui/confirm.js';
 import { ChangeForm } from '../ui/dialog.js';
 import { TextField } from '../ui/fields.js';
 import { Notice } from '../ui/notice.js';
-import { Card } from '../ui/page.js';
+import { Card, Facts } from '../ui/page.js';
 import { Loaded } from '../ui/states.js';
 import { useDraft } from '../ui/use-draft.js';
 import { type SwitchRequest, useEngage } from './use-killswitch.js';
@@ -26,7 +26,7 @@ function AffectedPolicies({ scope }: SwitchRequest) {
         if (affected.length === 0) return <Notice tone="warn">No enforcing policy covers this scope.</Notice>;
         return (
           <>
-            <p>{counted(affected.length, 'policy', 'policies')} will stop enforcing there:</p>
+            <p>{counted(affected.length, 'policy', 'policies')} will stop enforcing:</p>
             <ul className="card divided affected" aria-label="Affected policies">
               {affected.map(({ id, name, action }) => (
                 <li key={id} className="row spread">
@@ -42,7 +42,7 @@ function AffectedPolicies({ scope }: SwitchRequest) {
   );
 }
 
-export function EngageCard() {
+export function EngageCard({ isEngaged }: { isEngaged: boolean }) {
   const { values, bind } = useDraft({ project: '', environment: '', reason: '' });
   const [asked, setAsked] = useState<SwitchRequest>();
   const { projects, environments } = usePlaces();
@@ -59,7 +59,10 @@ export function EngageCard() {
     isUnseen(scope.environment, environments) && `environment ${scope.environment}`,
   ].filter(Boolean);
   return (
-    <Card title="Engage" description="Leave both fields empty to cover the whole workspace.">
+    <Card
+      title={isEngaged ? 'Engage for another scope' : 'Engage'}
+      description="Leave both fields empty to cover the whole workspace."
+    >
       <ChangeForm change={engage} onSubmit={() => setAsked({ scope, reason: values.reason })}>
         <div className="columns">
           <SuggestField
@@ -101,6 +104,10 @@ export function EngageCard() {
             <Notice tone="warn">No trace is known from {unseen.join(' or ')}. Check the spelling.</Notice>
           )}
           <AffectedPolicies scope={asked.scope} />
+          <p className="muted">
+            Until it is released, what they would have stopped goes through. Every owner is emailed.
+          </p>
+          <Facts facts={{ Reason: asked.reason }} />
         </Confirm>
       )}
     </Card>

@@ -25,6 +25,7 @@ function State({ active }: { active: boolean }) {
 
 export function KillSwitchPage() {
   const { mayChange, mayAudit } = useSession();
+  const query = useKillSwitch();
   return (
     <Page
       title="Kill-switch"
@@ -32,7 +33,7 @@ export function KillSwitchPage() {
     >
       <div className="with-aside">
         <div className="stack">
-          <Loaded query={useKillSwitch()}>
+          <Loaded query={query}>
             {({ active, switches }) => (
               <>
                 <State active={active} />
@@ -42,7 +43,7 @@ export function KillSwitchPage() {
               </>
             )}
           </Loaded>
-          {mayChange && <EngageCard />}
+          {mayChange && <EngageCard isEngaged={query.data?.active ?? false} />}
         </div>
         <div className="stack">
           <Card title="While it is engaged">

@@ -36,7 +36,7 @@ export function PoliciesCard({ overview, tracesLink }: PanelProps) {
       header: 'Policy',
       kind: 'main',
       cell: (row) => (
-        <Link className="row-link truncate" to={policyPath(row.policy_id)}>
+        <Link className="row-link" to={policyPath(row.policy_id)}>
           {row.name ?? row.policy_id}
         </Link>
       ),

@@ -68,5 +68,5 @@ const firings: Layer[] = actionTypes.map((type) => ({
 export const TrafficCard = (panel: PanelProps) => <Timeline title="Traffic" layers={traffic} {...panel} />;
 
 export const FiringsCard = (panel: PanelProps) => (
-  <Timeline title="Firings" layers={firings} filters={{ fired: true }} {...panel} />
+  <Timeline title="Firings, applied or not" layers={firings} filters={{ fired: true }} {...panel} />
 );

@@ -21,7 +21,11 @@ export function Outcome({ review }: { review: Review }) {
   if (mode === 'shadow')
     return <Notice tone="info">A shadow review holds nothing. Your verdict is only recorded.</Notice>;
   if (decided_by === 'stream') {
-    return <Notice tone="info">This had already left, so your verdict goes to downstream consumers.</Notice>;
+    return (
+      <Notice tone="info">
+        This was already sent. Your verdict cannot stop it, and goes to downstream consumers.
+      </Notice>
+    );
   }
   return <Notice tone="warn">The application is holding this until you decide.</Notice>;
 }

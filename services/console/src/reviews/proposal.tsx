@@ -1,4 +1,5 @@
 import { prettyJson } from '../format/json.js';
+import { wasHeld } from '../traces/explain.js';
 import { markFindings } from '../traces/findings.js';
 import { useTraceIfStored } from '../traces/use-traces.js';
 import { FieldDiff, TextDiff } from '../ui/diff.js';
@@ -37,7 +38,11 @@ export function Proposal({ review }: { review: Review }) {
         ) : (
           <>
             <TextBlock label="Original input">{marked('input')}</TextBlock>
-            {boundary === 'output' && <TextBlock label="Proposed output">{marked('output')}</TextBlock>}
+            {boundary === 'output' && (
+              <TextBlock label={wasHeld(review) ? 'Proposed output' : 'Output, not held'}>
+                {marked('output')}
+              </TextBlock>
+            )}
           </>
         )}
       </div>

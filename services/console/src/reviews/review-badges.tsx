@@ -5,7 +5,7 @@ import { Badge } from '../ui/badges.js';
 import type { Review } from './use-reviews.js';
 
 export function ReviewBadges({
-  review: { queue, escalation_reason, retry_count, mode },
+  review: { queue, escalation_reason, retry_count, mode, decided_by },
 }: {
   review: Review;
 }) {
@@ -21,6 +21,7 @@ export function ReviewBadges({
       )}
       {escalation_reason === 'control' && <Badge tone="info">{labelOf(escalation_reason)}</Badge>}
       {mode === 'shadow' && <Badge tone="violet">Shadow</Badge>}
+      {mode !== 'shadow' && decided_by === 'stream' && <Badge tone="info">Already sent</Badge>}
     </>
   );
 }

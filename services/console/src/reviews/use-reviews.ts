@@ -16,8 +16,8 @@ export interface Review extends Action {
   operation: Operation | null;
   detail: string | null;
   text: string;
-  created_at: string;
-  expires_at: string;
+  created_at: string | null;
+  expires_at: string | null;
   decided_at: string | null;
   reviewer: Actor | null;
   reason: string | null;

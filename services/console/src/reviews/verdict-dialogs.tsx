@@ -1,8 +1,10 @@
 import { useState } from 'react';
 import { jsonProblem, prettyJson } from '../format/json.js';
+import { wasHeld } from '../traces/explain.js';
 import { type ChangeState, FormDialog } from '../ui/dialog.js';
 import { TextField } from '../ui/fields.js';
 import { TextBlock } from '../ui/text-block.js';
+import { Outcome } from './outcome.js';
 import type { Review, Verdict } from './use-reviews.js';
 
 interface Props {
@@ -26,7 +28,11 @@ export function RejectDialog({ review, onDecide, ...dialog }: Props) {
         value={reason}
         onChange={setReason}
       />
-      <TextBlock label="Replacement text">{review.text}</TextBlock>
+      {wasHeld(review) ? (
+        <TextBlock label="Replacement text">{review.text}</TextBlock>
+      ) : (
+        <Outcome review={review} />
+      )}
     </FormDialog>
   );
 }

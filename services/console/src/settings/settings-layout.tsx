@@ -4,6 +4,7 @@ import { Page } from '../ui/page.js';
 
 const tabs = [
   { to: 'members', label: 'Members', forAuditors: true },
+  { to: 'tokens', label: 'Tokens', forAuditors: true },
   { to: 'api-keys', label: 'API keys', forAuditors: true },
   { to: 'evaluators', label: 'Evaluators' },
   { to: 'webhooks', label: 'Webhooks', forAuditors: true },

@@ -12,6 +12,7 @@ import { ApiKeysPage } from '../settings/api-keys/api-keys-page.js';
 import { DeadLettersPage } from '../settings/dead-letters/dead-letters-page.js';
 import { MembersPage } from '../settings/members/members-page.js';
 import { SettingsHome, SettingsLayout } from '../settings/settings-layout.js';
+import { TokensPage } from '../settings/tokens/tokens-page.js';
 import { TracePage } from '../traces/trace-page.js';
 import { TracesPage } from '../traces/traces-page.js';
 import { Skeleton } from '../ui/states.js';
@@ -34,6 +35,7 @@ const settings = [
     Component: AuditorsOnly,
     children: [
       { path: 'members', Component: MembersPage },
+      { path: 'tokens', Component: TokensPage },
       { path: 'api-keys', Component: ApiKeysPage },
       { path: 'dead-letters', Component: DeadLettersPage },
       {

@@ -3,7 +3,7 @@ import { counted } from '../format/numbers.js';
 import { labelOf } from '../format/words.js';
 import { ActionBadge, Status, type Tone } from '../ui/badges.js';
 import { Card } from '../ui/page.js';
-import { explainAction } from './explain.js';
+import { explainAction, wasHeld } from './explain.js';
 import type { Action } from './trace.js';
 
 const tones: Record<string, Tone> = {
@@ -13,6 +13,10 @@ const tones: Record<string, Tone> = {
   rejected: 'bad',
   expired: 'bad',
 };
+
+/** A shadow block is stored as `applied`, though it changed nothing. */
+const statusOf = ({ mode, status }: Action) =>
+  labelOf(mode === 'shadow' && status === 'applied' ? mode : status);
 
 function detailOf({
   type,
@@ -32,9 +36,11 @@ export function ActionsCard({ actions }: { actions: Action[] }) {
         {actions.length === 0 && <li className="muted">No policy fired on this trace.</li>}
         {actions.map((action) => (
           <li key={action.id} className="action">
-            <div className="row spread small">
-              <ActionBadge type={action.type} />
-              <Status tone={tones[action.status] ?? 'neutral'}>{labelOf(action.status)}</Status>
+            <div className="row spread wrap small">
+              <ActionBadge type={action.type} isApplied={wasHeld(action)} />
+              <Status tone={(wasHeld(action) && tones[action.status]) || 'neutral'}>
+                {statusOf(action)}
+              </Status>
             </div>
             <strong>{action.policy_name}</strong>
             <p className="small">{detailOf(action)}</p>

@@ -25,7 +25,8 @@ export function Evaluations({ evaluations, spans }: Props) {
         {evaluations
           .toSorted((a, b) => interest(b) - interest(a))
           .map((evaluation) => {
-            const { id, policy_id, policy_name, policy_version, outcome, boundary, span_id } = evaluation;
+            const { id, policy_id, policy_name, policy_version, boundary, span_id } = evaluation;
+            const outcome = evaluation.outcome ?? 'unknown';
             const span = spans.find((one) => one.id === span_id);
             return (
               <li key={id} className="evaluation">
@@ -35,16 +36,17 @@ export function Evaluations({ evaluations, spans }: Props) {
                   </Badge>
                 </div>
                 <div>
-                  <Link to={policyPath(policy_id)}>
+                  <Link to={policy_id ? policyPath(policy_id) : '/policies'}>
                     <strong>{policy_name}</strong>{' '}
                     <span className="muted small nowrap">
-                      v{policy_version} · {span ? `${span.name} ${boundary}` : boundary}
+                      {policy_version !== null && `v${policy_version} · `}
+                      {span ? `${span.name} ${boundary}` : boundary}
                     </span>
                   </Link>
                   <p className="muted small">{explainEvaluation(evaluation)}</p>
                 </div>
                 <div>
-                  <PastTrigger policyId={policy_id} version={policy_version} />
+                  {policy_id && <PastTrigger policyId={policy_id} version={policy_version} />}
                   <ValuesRead values={evaluation.values} />
                 </div>
               </li>

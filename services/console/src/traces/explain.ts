@@ -26,8 +26,12 @@ export function explainEvaluation({
     case 'fired': {
       const cause = error ? `It fired because ${error}` : 'It matched';
       if (mode === 'shadow') return `${cause}, and chose ${action_type} in shadow.`;
-      return `${cause}, and ${decided_by === 'stream' ? 'asked consumers for' : 'chose'} ${action_type}.`;
+      if (decided_by === 'stream')
+        return `${cause} after the response had left, and told consumers to ${action_type === 'fallback' ? 'fall back' : action_type}.`;
+      return `${cause}, and chose ${action_type}.`;
     }
+    default:
+      return 'Its outcome is not one that this console knows.';
   }
 }
 

@@ -2,6 +2,7 @@ import { ReviewerEdit } from '../reviews/proposal.js';
 import { useReview } from '../reviews/use-reviews.js';
 import { TextDiff } from '../ui/diff.js';
 import { Card } from '../ui/page.js';
+import { wasHeld } from './explain.js';
 import { remediationOf } from './remediation.js';
 import type { Trace } from './trace.js';
 
@@ -20,7 +21,13 @@ export function RemediationCard({ trace }: { trace: Trace }) {
   return (
     <>
       {remediation && (
-        <Card title="Before and after">
+        <Card
+          title="Before and after"
+          description={
+            !trace.actions.some(wasHeld) &&
+            'The first answer was not held. The second call came after it had left.'
+          }
+        >
           <TextDiff
             before={remediation.before}
             after={remediation.after}

@@ -10,6 +10,7 @@ import { Moment } from '../ui/time.js';
 import { ActionsCard } from './actions-card.js';
 import { Annotations } from './annotations.js';
 import { Evaluations } from './evaluations.js';
+import { wasHeld } from './explain.js';
 import { Notes } from './notes.js';
 import { RemediationCard } from './remediation-card.js';
 import { Scores } from './scores.js';
@@ -62,6 +63,8 @@ function TraceView({ trace }: { trace: Trace }) {
       {typeof rejection_reason === 'string' && (
         <Notice tone="warn" title="Rejected in review">
           {rejection_reason}
+          {!trace.actions.some((action) => action.status === 'rejected' && wasHeld(action)) &&
+            ' (The response was not held, so this did not stop it.)'}
         </Notice>
       )}
       <div className="with-aside">

@@ -1,5 +1,4 @@
 import type { Actor } from '@andon/schemas/audit';
-import type { PolicyEvaluation } from '@andon/schemas/decisions';
 import type { Score } from '@andon/schemas/traces';
 
 type Fields = Record<string, unknown>;
@@ -60,7 +59,20 @@ export interface Note {
   created_at: string | null;
 }
 
-export type Evaluation = PolicyEvaluation & Judged & { decided_by: string };
+export interface Evaluation extends Judged {
+  id: string;
+  decided_by: string;
+  policy_id: string | null;
+  policy_version: number | null;
+  policy_name: string;
+  matched: boolean | null;
+  mode: string;
+  effective_mode: string | null;
+  outcome: string | null;
+  action_type: string | null;
+  values: Fields;
+  error: string | null;
+}
 
 interface TraceSummary extends Call {
   project: string | null;
@@ -74,6 +86,7 @@ export interface ListedTrace extends TraceSummary {
   input_preview: string | null;
   output_preview: string | null;
   action_types: string[];
+  applied_action_types: string[];
 }
 
 export interface Trace extends TraceSummary, Content {

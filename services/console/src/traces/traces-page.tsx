@@ -28,11 +28,11 @@ const columns: Column<ListedTrace>[] = [
   },
   {
     header: 'Errors and firings',
-    cell: ({ error_type, action_types }) => (
+    cell: ({ error_type, action_types, applied_action_types }) => (
       <span className="row outcome-cell">
         {error_type && <Badge>{error_type}</Badge>}
         {action_types.map((type) => (
-          <ActionBadge key={type} type={type} />
+          <ActionBadge key={type} type={type} isApplied={applied_action_types.includes(type)} />
         ))}
       </span>
     ),

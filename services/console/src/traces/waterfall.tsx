@@ -1,10 +1,14 @@
 import {
+  Bot,
   Box,
+  CirclePause,
   Database,
   FileLock,
   ListTree,
   type LucideIcon,
+  Pencil,
   RotateCw,
+  ShieldCheck,
   Sparkles,
   Split,
   Wrench,
@@ -13,6 +17,7 @@ import { useMemo } from 'react';
 import { formatLatency } from '../format/time.js';
 import { ActionBadge, Badge, type Tone } from '../ui/badges.js';
 import { Card } from '../ui/page.js';
+import { wasHeld } from './explain.js';
 import { spanRows } from './span-rows.js';
 import type { Trace } from './trace.js';
 
@@ -20,6 +25,10 @@ const looks = new Map<string, [LucideIcon, Tone]>([
   ['llm', [Sparkles, 'neutral']],
   ['tool', [Wrench, 'good']],
   ['retrieval', [Database, 'neutral']],
+  ['agent', [Bot, 'neutral']],
+  ['control', [ShieldCheck, 'info']],
+  ['interrupt', [CirclePause, 'warn']],
+  ['edit', [Pencil, 'violet']],
   ['retry', [RotateCw, 'info']],
   ['fallback', [Split, 'violet']],
   ['evidence', [FileLock, 'warn']],
@@ -62,9 +71,7 @@ export function Waterfall({ trace, selected, onSelect }: Props) {
         {rows.map(({ span, depth, offsetMs, durationMs }) => {
           const [Icon, tone] = looks.get(span.type) ?? [Box, 'neutral'];
           const failure = span.error_type ?? (span.error && 'error');
-          const fired = new Set(
-            trace.actions.filter(({ span_id }) => span_id === span.id).map(({ type }) => type),
-          );
+          const fired = trace.actions.filter(({ span_id }) => span_id === span.id);
           return (
             <button
               key={span.id}
@@ -78,8 +85,12 @@ export function Waterfall({ trace, selected, onSelect }: Props) {
                 <span className="truncate">{span.name}</span>
                 <span className="muted small">{span.type}</span>
                 {failure && <Badge>{failure}</Badge>}
-                {[...fired].map((type) => (
-                  <ActionBadge key={type} type={type} />
+                {[...new Set(fired.map(({ type }) => type))].map((type) => (
+                  <ActionBadge
+                    key={type}
+                    type={type}
+                    isApplied={fired.some((action) => action.type === type && wasHeld(action))}
+                  />
                 ))}
               </span>
               <span className={failure ? 'span-track tone-bad' : 'span-track'}>

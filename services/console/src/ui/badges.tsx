@@ -16,12 +16,14 @@ export const actionLooks: Record<string, { tone: Tone; icon: LucideIcon }> = {
   escalate: { tone: 'warn', icon: UserRoundCheck },
 };
 
-export function ActionBadge({ type }: { type: string }) {
+/** An action in shadow, or decided after the response had left, loses its colour and says so. */
+export function ActionBadge({ type, isApplied = true }: { type: string; isApplied?: boolean }) {
   const look = actionLooks[type];
   return (
-    <Badge tone={look?.tone}>
+    <Badge tone={isApplied ? look?.tone : 'neutral'}>
       {look && <look.icon />}
       {labelOf(type)}
+      {!isApplied && ' · not applied'}
     </Badge>
   );
 }

@@ -62,7 +62,9 @@ export function ThresholdChart({ histogram, threshold, ...events }: Props) {
           </SliderTrack>
         </Slider>
       </BarChart>
-      <p className="field-hint">Drag the line to change the trigger’s threshold.</p>
+      <p className="field-hint">
+        Drag the line to change the trigger’s threshold. Counts are on a square-root scale.
+      </p>
     </div>
   );
 }

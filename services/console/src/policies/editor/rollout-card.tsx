@@ -9,7 +9,7 @@ import type { SectionProps } from './policy-form.js';
 const descriptions = {
   'dry-run': 'Only records what it would do.',
   shadow: 'Fires beside the response, and never replaces or delays it.',
-  enforce: 'Replaces the response.',
+  enforce: 'Acts on a held response. Once one has left, it only tells consumers.',
 };
 
 const modeOptions = optionsOf(modes).map((option) => ({ ...option, description: descriptions[option.id] }));
