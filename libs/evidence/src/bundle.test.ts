@@ -194,11 +194,22 @@ describe('verifying', () => {
     expect(report.problems[0]).toMatch(problem === 'added' ? /added/ : new RegExp(`(Entry|entries) ${seq} `));
   });
 
+  test.each([
+    ['hashed again', rehashed(edited(9), 9), 8, 'rewritten'],
+    ['cut off', chain.slice(0, 8), 9, 'cut_off'],
+  ])('names an end that was %s, with the manifest made to fit', async (_, entries, seq, problem) => {
+    const manifest = JSON.parse(files['manifest.json']);
+    manifest.entries.last = entries.at(-1);
+    const path = await repacked({ 'audit.jsonl': jsonl(entries), 'manifest.json': JSON.stringify(manifest) });
+    expect(await verify(path)).toMatchObject({ valid: false, first_break: { seq, problem } });
+  });
+
   const csv = (entries) => auditCsv.header + auditCsv.rows(entries);
 
   test.each([
     ['an edit', csv(edited(5)), 5, 'changed'],
     ['an edited number', csv(edited(5, { seq: 6 })), 5, 'changed'],
+    ['a lost quote', csv(chain).replace('"{""reason"":""=', '{""reason"":""='), 4, 'changed'],
     ['an edited hash', csv(edited(5, { hash: 'f00' })), 5, 'changed'],
     ['an edit saved with other row ends', csv(edited(6)).slice(1).replaceAll('\r\n', '\n'), 6, 'changed'],
     ['a removal', csv(chain.toSpliced(4, 1)), 5, 'removed'],

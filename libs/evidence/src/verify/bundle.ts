@@ -102,7 +102,7 @@ async function checkContents(zip: Zip, manifest: Manifest) {
   });
   if (unsigned > 0) problems.push(`${checkpointsFile} holds a checkpoint whose signature does not match it.`);
 
-  const entries = entryChecker(manifest.entries, checkpoints);
+  const entries = entryChecker(manifest, checkpoints);
   const entriesRead = await checkFile(entriesFile, entries.add);
   for (const { name } of manifest.files)
     if (name !== entriesFile && name !== checkpointsFile) await checkFile(name);

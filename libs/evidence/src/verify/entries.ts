@@ -22,8 +22,10 @@ function soundEntry(line: string): AuditEntry | undefined {
 }
 
 /** Takes the lines of audit.jsonl, and names the first entry that is not as it was signed. */
-export function entryChecker({ after, last }: Manifest['entries'], checkpoints: Checkpoint[]) {
-  const signed = checkpointChecker([...checkpoints.filter(({ seq }) => seq < last.seq), last], after.seq);
+export function entryChecker({ entries: { after, last }, period }: Manifest, checkpoints: Checkpoint[]) {
+  // What was signed within the period belongs in the bundle, whatever a rewritten manifest says.
+  const binding = checkpoints.filter(({ seq, time }) => seq <= last.seq || time <= period.to);
+  const signed = checkpointChecker([last, ...binding], after.seq);
   let previous = after;
   let fault: EntryFault | undefined;
 

@@ -48,7 +48,7 @@ const addedAfter = (seq: number): EntryFault => ({
 async function explain(wanted: Row, found: Row, rest: AsyncIterable<Row>): Promise<EntryFault> {
   const seq = seqOf(wanted);
   const changed = fault(seq, 'changed', 'was changed in');
-  if (isOfEntry(found, wanted)) return changed;
+  if (isOfEntry(found, wanted) || seqOf(found) === seq) return changed;
   const isLater = seqOf(found) > seq;
   for await (const row of rest) {
     if (isOfEntry(row, wanted))
