@@ -1,11 +1,10 @@
-import type { Actor } from '@andon/schemas/audit';
 import type { Operation, ReviewEdit } from '@andon/schemas/reviews';
 import { useQuery } from '@tanstack/react-query';
 import { live } from '../api/client.js';
 import { usePagedList } from '../api/lists.js';
 import { type Query, request } from '../api/request.js';
 import { useChange } from '../api/use-change.js';
-import type { Action, Note } from '../traces/trace.js';
+import type { Action, Actor, Note } from '../traces/trace.js';
 
 export interface Review extends Action {
   queue: string;

@@ -1,4 +1,3 @@
-import type { Actor } from '@andon/schemas/audit';
 import type { Score } from '@andon/schemas/traces';
 
 type Fields = Record<string, unknown>;
@@ -50,6 +49,11 @@ export interface Action extends Judged {
   decided_by: string;
   status: string;
   metadata: Fields;
+}
+
+export interface Actor {
+  type: string;
+  name: string;
 }
 
 export interface Note {
