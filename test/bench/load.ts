@@ -1,7 +1,8 @@
 import { connect } from 'node:net';
 
 export interface Load {
-  url: string;
+  /** Connections are spread evenly over several. */
+  url: string | string[];
   token?: string;
   /** The JSON body of request number `n`. */
   body(n: number): string | Buffer;
@@ -33,15 +34,16 @@ function statusOf(reply: Buffer): number {
 
 /** Keeps one request in flight on each connection. It uses bare sockets, since it shares its cores with what it measures. */
 export async function applyLoad({ url, token, body, connections, durationMs }: Load): Promise<LoadResult> {
-  const { hostname, port, host, pathname } = new URL(url);
-  const head = `POST ${pathname} HTTP/1.1\r\nhost: ${host}\r\ncontent-type: application/json\r\n${token ? `authorization: Bearer ${token}\r\n` : ''}`;
+  const urls = [url].flat();
   const latenciesMs: number[] = [];
   const statuses: Record<number, number> = {};
   const startMs = performance.now();
   let sent = 0;
 
-  const keepAsking = () =>
+  const keepAsking = (_: unknown, connection: number) =>
     new Promise<void>((resolve, reject) => {
+      const { hostname, port, host, pathname } = new URL(urls[connection % urls.length]);
+      const head = `POST ${pathname} HTTP/1.1\r\nhost: ${host}\r\ncontent-type: application/json\r\n${token ? `authorization: Bearer ${token}\r\n` : ''}`;
       const socket = connect({ host: hostname, port: Number(port), noDelay: true });
       let received: Buffer | undefined;
       let askedMs = 0;

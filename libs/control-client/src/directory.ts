@@ -24,6 +24,8 @@ export async function openDirectory(stream: Stream): Promise<Directory> {
   const empty = new DocumentView();
   const changes = new Changes();
   let holders: Map<string, TokenHolder> | undefined;
+  /** Saves hashing the same token on every request. It holds only tokens that were found. */
+  const recognised = new Map<string, TokenHolder>();
 
   const follower = await stream.follow({
     topic: topics.identity,
@@ -35,6 +37,7 @@ export async function openDirectory(stream: Stream): Promise<Directory> {
         views.set(value.workspace_id, view);
         view.apply(value);
         holders = undefined;
+        recognised.clear();
       }
       changes.announce();
     },
@@ -47,7 +50,8 @@ export async function openDirectory(stream: Stream): Promise<Directory> {
     catchUp: () => follower.catchUp(),
     holderOf(token, nowMs) {
       holders ??= indexByHash(views);
-      const holder = holders.get(hashToken(token));
+      const holder = recognised.get(token) ?? holders.get(hashToken(token));
+      if (holder) recognised.set(token, holder);
       const expiresAt = holder?.type === 'member' ? holder.credential.expires_at : null;
       return expiresAt !== null && Date.parse(expiresAt) <= nowMs ? undefined : holder;
     },

@@ -1,7 +1,9 @@
 // /v1/check, with every decision acknowledged by Kafka, beside OPA's server with the same rules and no decision log.
 import assert from 'node:assert/strict';
+import { availableParallelism } from 'node:os';
 import { topics } from '@andon/schemas/topics';
 import { clientOf } from '@andon/test/client';
+import { spawnService } from '@andon/test/processes';
 import { sum, withDeployment } from '../deployment.js';
 import { applyLoad, type Load, type LoadResult } from '../load.js';
 import { startOpa } from '../peers/opa.js';
@@ -11,9 +13,15 @@ import { callOf, rulesOf } from '../workload.js';
 const rules = rulesOf(20);
 const calls = Array.from({ length: 1000 }, (_, n) => callOf(n));
 
-function loadOf(url: string, bodies: unknown[], token?: string): Load {
+function loadOf(url: string, bodies: unknown[], token?: string) {
   const encoded = bodies.map((body) => Buffer.from(JSON.stringify(body)));
-  return { url, token, body: (n) => encoded[n % encoded.length], connections: 64, durationMs: scaled(5000) };
+  return {
+    url,
+    token,
+    body: (n: number) => encoded[n % encoded.length],
+    connections: 64,
+    durationMs: scaled(4000),
+  };
 }
 
 async function answered(load: Load): Promise<LoadResult> {
@@ -26,7 +34,10 @@ const rateOf = (rounds: LoadResult[]) => median(rounds.map(({ perSecond }) => pe
 const p99Of = (rounds: LoadResult[]) =>
   median(rounds.map(({ latenciesMs }) => percentile(latenciesMs, 0.99)));
 
-async function assertSameAnswers(ours: Load, theirs: Load): Promise<void> {
+async function assertSameAnswers(
+  ours: ReturnType<typeof loadOf>,
+  theirs: ReturnType<typeof loadOf>,
+): Promise<void> {
   for (const call of calls.slice(0, 200)) {
     const { evaluations } = await clientOf(() => ours.url, ours.token).must('POST', '', call);
     const { result } = await clientOf(() => theirs.url).must('POST', '', { input: call });
@@ -52,19 +63,29 @@ export default (() =>
       await assertSameAnswers(ours, theirs);
       await answered(ours);
       await andon.decided();
+      await andon.projected(topics.traces, topics.scores, topics.decisions);
       const whole = [await answered(ours)];
 
       await andon.run(['gateway']);
-      // Kafka's and the gateway's compilers need this long.
-      for (const load of [ours, ours, theirs]) await answered(load);
+      // OPA uses every core, and a gateway one.
+      const copies = await Promise.all(
+        Array.from({ length: availableParallelism() - 1 }, () => spawnService('gateway', andon.env)),
+      );
+      await Promise.all(copies.map((copy) => copy.ready()));
+      const spread = { ...ours, url: [ours.url, ...copies.map(({ url }) => `${url}/v1/check`)] };
+      // Kafka's and the gateways' compilers need this long.
+      for (const load of [spread, spread, spread, theirs]) await answered(load);
       const stored = async () => sum(await andon.stream.endOffsets(topics.traces));
       const storedBefore = await stored();
-      const [ourRounds, theirRounds]: LoadResult[][] = [[], []];
+      const [ourRounds, singleRounds, theirRounds]: LoadResult[][] = [[], [], []];
       for (let round = 0; round < 3; round++) {
-        ourRounds.push(await answered(ours));
+        ourRounds.push(await answered(spread));
+        singleRounds.push(await answered(ours));
         theirRounds.push(await answered(theirs));
       }
-      assert.equal((await stored()) - storedBefore, sum(ourRounds.map(({ statuses }) => statuses[200])));
+      await Promise.all(copies.map((copy) => copy.stop()));
+      const acknowledged = sum([...ourRounds, ...singleRounds].map(({ statuses }) => statuses[200]));
+      assert.equal((await stored()) - storedBefore, acknowledged);
 
       const name = `OPA ${opa.version}`;
       return [
@@ -74,6 +95,11 @@ export default (() =>
           unit: 'checks/s',
           peer: { name, value: rateOf(theirRounds) },
           target: { atLeast: 1 },
+          details: {
+            gateways: spread.url.length,
+            one_gateway_per_second: rateOf(singleRounds),
+            one_gateway_p99_ms: p99Of(singleRounds),
+          },
         },
         {
           name: 'check_p99',

@@ -12,7 +12,7 @@ import { type Row, scaled } from '../result.js';
 import { callOf, rulesOf } from '../workload.js';
 
 const rules = rulesOf(10);
-const spans = scaled(200_000);
+const spans = scaled(100_000);
 
 /** Spans per second after the first fifth, which is left to start-up and the compilers. */
 const rateInto = (env: Deployment['env'], topic: string, perSpan: number) =>

@@ -8,9 +8,10 @@ import type { Gateway } from '../gateway.js';
 import type { Caller } from '../http/access.js';
 import { invalidFields } from '../http/errors.js';
 import { askHitl } from '../reviews/ask.js';
+import type { Checked } from './encode.js';
 import { blocked, boundaryOf, partOf } from './part.js';
-import { presentAction, presentEvaluations, presentScores, stateAfter } from './reply.js';
-import type { CheckReply, CheckRequest } from './shapes.js';
+import { presentAction, presentScores, stateAfter } from './reply.js';
+import type { CheckRequest } from './shapes.js';
 import { type CheckState, createStateSigner, firstState } from './state.js';
 
 const refuse = (field: string, message: string) => invalidFields([{ field, message }]);
@@ -30,9 +31,7 @@ function settle(action: Action, { retry_after_ms }: CheckRequest): void {
     action.status = 'requested';
 }
 
-export function createChecker(
-  gateway: Gateway,
-): (caller: Caller, request: CheckRequest) => Promise<CheckReply> {
+export function createChecker(gateway: Gateway): (caller: Caller, request: CheckRequest) => Promise<Checked> {
   const signer = createStateSigner(derivedKey(gateway.env, 'check state'));
 
   function stateOf({ workspaceId }: Caller, request: CheckRequest): CheckState {
@@ -109,7 +108,8 @@ export function createChecker(
           )
         : undefined,
       scores: presentScores(subject, scores),
-      evaluations: presentEvaluations(decision, state.trace_id, spanId),
+      span_id: spanId,
+      evaluations,
       state: signer.write(workspaceId, stateAfter(state, request.span_id || spanId, decision)),
     };
   };

@@ -42,27 +42,3 @@ export function presentScores(subject: Subject, computed: readonly Score[]): Che
   for (const { name, value } of computed) if (value !== null) scores[name] = value;
   return scores;
 }
-
-export const presentEvaluations = (
-  { evaluations }: Decision,
-  traceId: string,
-  spanId: string,
-): CheckReply['evaluations'] =>
-  // Spelled out: this runs for every policy on every check, and spreading is much slower.
-  evaluations.map((evaluation) => ({
-    id: evaluation.id,
-    trace_id: traceId,
-    span_id: spanId,
-    policy_id: evaluation.policy_id,
-    policy_version: evaluation.policy_version,
-    policy_name: evaluation.policy_name,
-    matched: evaluation.matched,
-    in_rollout: evaluation.in_rollout,
-    mode: evaluation.mode,
-    effective_mode: evaluation.effective_mode,
-    outcome: evaluation.outcome,
-    action_type: evaluation.action_type,
-    values: evaluation.values,
-    error: evaluation.error,
-    decided_by: 'check',
-  }));

@@ -1,7 +1,9 @@
+import type { FastifyReply } from 'fastify';
 import type { Routes } from '../gateway.js';
 import { access } from '../http/access.js';
 import { mebibyte } from '../http/bodies.js';
 import { createChecker } from './check.js';
+import { encodeReply } from './encode.js';
 import { checkReply, checkRequest } from './shapes.js';
 
 export const checkRoutes: Routes = (app, gateway) => {
@@ -18,6 +20,9 @@ export const checkRoutes: Routes = (app, gateway) => {
         response: { 200: checkReply },
       },
     },
-    ({ caller, body }) => check(caller, body),
+    async ({ caller, body }, reply) => {
+      const bytes = encodeReply(await check(caller, body));
+      return (reply as FastifyReply).type('application/json; charset=utf-8').send(bytes);
+    },
   );
 };
