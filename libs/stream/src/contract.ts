@@ -123,6 +123,8 @@ export interface ProcessorOptions<Value> {
   input: Topic<Value>;
   stores?: StoreOptions<unknown>[];
   tickMs?: number;
+  /** Records whose first field holds this text are passed over without being decoded. */
+  ignoring?: string;
   /** Called after each restore. What the handler derives from its stores is dropped with it after any failure. */
   open(context: PartitionContext): PartitionHandler<Value>;
 }

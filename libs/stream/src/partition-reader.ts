@@ -5,6 +5,7 @@ import type { Batch } from './contract.js';
 import { mebibyte } from './encoding.js';
 import type { Client } from './kafka/client.js';
 import { type Fetched, fetchCommitted } from './kafka/fetch.js';
+import type { RawRecord } from './kafka/record-batch.js';
 import { unlessAborted } from './waiting.js';
 
 /** The broker answers as soon as there is a record, so a long wait costs no latency. */
@@ -29,7 +30,11 @@ export class PartitionReader<Value> {
     this.#name = context.nameOf(topic);
   }
 
-  fetch(offset: number, waitMs = idleWaitMs): Promise<DecodedFetch<Value>> {
+  fetch(
+    offset: number,
+    waitMs = idleWaitMs,
+    wanted?: (record: RawRecord) => boolean,
+  ): Promise<DecodedFetch<Value>> {
     const { client, topic, partition } = this;
     const { troubles, schemas, log } = this.context;
     let attempts = 0;
@@ -41,7 +46,10 @@ export class PartitionReader<Value> {
       return {
         ...progress,
         raw,
-        ...(await unlessAborted(client.signal, schemas.decode(topic, partition, raw))),
+        ...(await unlessAborted(
+          client.signal,
+          schemas.decode(topic, partition, wanted ? raw.filter(wanted) : raw),
+        )),
       };
     });
   }

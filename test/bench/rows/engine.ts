@@ -1,11 +1,14 @@
 // Decisions per second with 100 policies in scope, beside json-rules-engine on the same rules and calls.
 import assert from 'node:assert/strict';
-import { compilePolicies, decide, initialDepth, subjectOf } from '@andon/engine';
 import { policyDraft, withCaps } from '@andon/schemas/policy';
 import { part, span } from '@andon/test/trace-parts';
 import { jsonRulesEngine } from '../peers/install.js';
 import { median, type Row, scaled } from '../result.js';
+import { shipped } from '../shipped.js';
 import { callOf, policyOf, rulesOf } from '../workload.js';
+
+const { compilePolicies, decide, initialDepth, subjectOf } =
+  await shipped<typeof import('@andon/engine')>('engine');
 
 const rules = rulesOf(100);
 const roundMs = scaled(1000);

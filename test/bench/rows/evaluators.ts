@@ -1,10 +1,12 @@
 // The CPU time of all built-in evaluators together, on prose and on text made to be slow.
 import { readFileSync } from 'node:fs';
-import { builtInEvaluators } from '@andon/evaluators';
 import { type Result, type Row, scaled } from '../result.js';
+import { shipped } from '../shipped.js';
 import { callOf } from '../workload.js';
 
-const RUNS = 5;
+const { builtInEvaluators } = await shipped<typeof import('@andon/evaluators')>('evaluators');
+
+const RUNS = 3;
 const TYPICAL_CALLS = 3000;
 const MB_IN_KB = 1024;
 const PROSE = readFileSync(new URL('../../eval/cases/benign.txt', import.meta.url), 'utf8').replaceAll(

@@ -2,12 +2,14 @@
 import { readFileSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { builtInEvaluators } from '@andon/evaluators';
-import { createAndon } from '@andon/sdk';
 import { newProject } from '@andon/test/scenario';
 import { startStack } from '@andon/test/stack';
 import OpenAI from 'openai';
 import { withInfrastructure } from '../infrastructure.js';
 import { median, percentile, type Result, type Row, scaled } from '../result.js';
+import { shipped } from '../shipped.js';
+
+const { createAndon } = await shipped<typeof import('@andon/sdk')>('sdk');
 
 const policyCount = 20;
 const prose = readFileSync(new URL('../../eval/cases/benign.txt', import.meta.url), 'utf8').replaceAll(
@@ -35,7 +37,7 @@ type Call = (output: string, otherText: string) => Promise<string | null | undef
 
 /** Alternates the two, so that both meet the same machine. */
 async function added(name: string, guarded: Call, plain: Call): Promise<Result> {
-  const [warmUp, calls] = [500, scaled(10_000)];
+  const [warmUp, calls] = [500, scaled(3000)];
   const addedMs = [];
   for (let index = 0; index < warmUp + calls; index++) {
     const [output, otherText] = [kilobyte(index), kilobyte(index + 1)];

@@ -8,7 +8,7 @@ const drainLimitMs = 25_000;
 
 async function serve(name: ServiceName): Promise<void> {
   // Left to itself, V8 lets garbage grow to several times the live heap during long work such as an export.
-  setFlagsFromString('--heap-growing-percent=40');
+  setFlagsFromString('--heap-growing-percent=80');
   const stopRequested = new Promise((resolve) => {
     // `andon dev` holds the IPC channel, so its closing means that the parent is gone.
     for (const event of ['SIGINT', 'SIGTERM', 'disconnect']) process.on(event, resolve);

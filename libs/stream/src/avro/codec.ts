@@ -85,6 +85,12 @@ export const schemaIdOf = (framed: Buffer): number | undefined =>
 
 export const stampSchemaId = (framed: Buffer, id: number): void => void framed.writeUInt32BE(id, 1);
 
+/** Makes a test of whether a value's first field is anything but this text. */
+export function startsOtherwise(text: string): (record: { value: Buffer | null }) => boolean {
+  const start = avsc.Type.forSchema('string').toBuffer(text);
+  return ({ value }) => !value || start.some((byte, index) => value[headerBytes + index] !== byte);
+}
+
 /** Values are cut from a shared slab, which saves an allocation for each. */
 let slab = Buffer.allocUnsafe(slabBytes);
 let slabUsed = 0;

@@ -1,4 +1,5 @@
 import type { Topic } from '@andon/schemas/topics';
+import { startsOtherwise } from '../avro/codec.js';
 import type { StreamContext } from '../context.js';
 import type { PartitionHandler, ProcessorOptions, Store, StoreOptions } from '../contract.js';
 import { route } from '../encoding.js';
@@ -95,10 +96,11 @@ export class PartitionRun<Value> {
     const { processor, claim, reading, recovered } = this.options;
     const reader = new PartitionReader(this.context, reading, processor.input, claim.partition);
     const tickMs = (handler.tick && processor.tickMs) ?? Number.POSITIVE_INFINITY;
+    const wanted = processor.ignoring === undefined ? undefined : startsOtherwise(processor.ignoring);
     let tickAtMs = performance.now() + tickMs;
     // The first fetch does not wait, so that an idle partition soon counts as recovered.
     for (let offset = start, waitMs = 0; ; ) {
-      const fetched = await reader.fetch(offset, waitMs);
+      const fetched = await reader.fetch(offset, waitMs, wanted);
       const moved = fetched.nextOffset !== offset;
       await claim.handling(fetched.raw.length, fetched.lag, async () => {
         if (moved) await this.#commit(producer, await this.#handle(handler, fetched), fetched.nextOffset);

@@ -31,10 +31,12 @@ export async function startAnnouncing(
   const announceTraffic = <Value>(
     input: Topic<Value>,
     announce: (value: Value) => Announcement | undefined,
+    ignoring?: string,
   ) =>
     stream.process({
       name: `notifier-${input.name}`,
       input,
+      ignoring,
       open() {
         let nextBatchAt = 0;
         return {
@@ -51,7 +53,7 @@ export async function startAnnouncing(
     });
 
   await Promise.all([
-    announceTraffic(topics.decisions, announceDecision),
+    announceTraffic(topics.decisions, announceDecision, 'policy_evaluation'),
     announceTraffic(topics.approvals, announceReview),
     stream.process({
       name: 'notifier-audit',
