@@ -5,7 +5,7 @@ export interface Load {
   url: string | string[];
   token?: string;
   /** The JSON body of request number `n`. */
-  body(n: number): string | Buffer;
+  body(n: number): Buffer;
   connections: number;
   durationMs: number;
 }
@@ -38,35 +38,44 @@ export async function applyLoad({ url, token, body, connections, durationMs }: L
   const latenciesMs: number[] = [];
   const statuses: Record<number, number> = {};
   const startMs = performance.now();
+  const requests = new WeakMap<Buffer, Buffer>();
+  const readBuffer = Buffer.alloc(64 * 1024);
   let sent = 0;
 
   const keepAsking = (_: unknown, connection: number) =>
     new Promise<void>((resolve, reject) => {
-      const { hostname, port, host, pathname } = new URL(urls[connection % urls.length]);
-      const head = `POST ${pathname} HTTP/1.1\r\nhost: ${host}\r\ncontent-type: application/json\r\n${token ? `authorization: Bearer ${token}\r\n` : ''}`;
-      const socket = connect({ host: hostname, port: Number(port), noDelay: true });
+      const { hostname, port, pathname } = new URL(urls[connection % urls.length]);
+      const head = `POST ${pathname} HTTP/1.1\r\nhost: ${hostname}\r\ncontent-type: application/json\r\n${token ? `authorization: Bearer ${token}\r\n` : ''}`;
       let received: Buffer | undefined;
       let askedMs = 0;
+
       function ask(): void {
         askedMs = performance.now();
         if (askedMs - startMs >= durationMs) return void socket.end(resolve);
         const payload = body(sent++);
-        socket.cork();
-        socket.write(`${head}content-length: ${Buffer.byteLength(payload)}\r\n\r\n`);
-        socket.write(payload);
-        socket.uncork();
+        const request =
+          requests.get(payload) ??
+          Buffer.concat([Buffer.from(`${head}content-length: ${payload.length}\r\n\r\n`), payload]);
+        requests.set(payload, request);
+        socket.write(request);
       }
-      socket.on('connect', ask).on('error', reject);
-      socket.on('close', () => reject(new Error(`${url} closed a connection.`)));
-      socket.on('data', (chunk) => {
-        received = received ? Buffer.concat([received, chunk]) : chunk;
-        if (received.length !== replyLength(received)) return;
-        const status = statusOf(received);
+
+      function onBytes(length: number): boolean {
+        const chunk = readBuffer.subarray(0, length);
+        const reply = received ? Buffer.concat([received, chunk]) : chunk;
+        received = reply.length === replyLength(reply) ? undefined : Buffer.from(reply);
+        if (received) return true;
+        const status = statusOf(reply);
         statuses[status] = (statuses[status] ?? 0) + 1;
         if (status >= 200 && status < 300) latenciesMs.push(performance.now() - askedMs);
-        received = undefined;
         ask();
-      });
+        return true;
+      }
+
+      const onread = { buffer: readBuffer, callback: onBytes };
+      const socket = connect({ host: hostname, port: Number(port), noDelay: true, onread });
+      socket.on('connect', ask).on('error', reject);
+      socket.on('close', () => reject(new Error(`${url} closed a connection.`)));
     });
 
   await Promise.all(Array.from({ length: connections }, keepAsking));

@@ -2,10 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { builtInEvaluators } from '@andon/evaluators';
-import { newProject } from '@andon/test/scenario';
-import { startStack } from '@andon/test/stack';
 import OpenAI from 'openai';
-import { withInfrastructure } from '../infrastructure.js';
+import { withDeployment } from '../deployment.js';
 import { median, percentile, type Result, type Row, scaled } from '../result.js';
 import { shipped } from '../shipped.js';
 
@@ -37,7 +35,7 @@ type Call = (output: string, otherText: string) => Promise<string | null | undef
 
 /** Alternates the two, so that both meet the same machine. */
 async function added(name: string, guarded: Call, plain: Call): Promise<Result> {
-  const [warmUp, calls] = [500, scaled(3000)];
+  const [warmUp, calls] = [scaled(2000), scaled(3000)];
   const addedMs = [];
   for (let index = 0; index < warmUp + calls; index++) {
     const [output, otherText] = [kilobyte(index), kilobyte(index + 1)];
@@ -56,18 +54,17 @@ async function added(name: string, guarded: Call, plain: Call): Promise<Result> 
 }
 
 export default (() =>
-  withInfrastructure(async (infrastructure) => {
-    // The later stages would only compete for this process.
-    const stack = await startStack({ infrastructure, services: ['gateway', 'control'] });
-    const project = newProject(stack);
-    for (let index = 0; index < policyCount; index++)
-      await project.policy({ trigger: triggers[index % triggers.length] });
-    const options = {
-      url: stack.url,
-      apiKey: stack.apiKey,
-      project: project.name,
-      metadata: { tier: 'paid' },
-    };
+  withDeployment(async (server) => {
+    await server.run(['gateway', 'control']);
+    for (let index = 0; index < policyCount; index++) {
+      const policy = {
+        name: `Policy ${index}`,
+        trigger: triggers[index % triggers.length],
+        action: { type: 'block' },
+      };
+      await server.owner.must('POST', '/v1/policies', policy);
+    }
+    const options = { url: server.url(), apiKey: server.apiKey, metadata: { tier: 'paid' } };
     const andon = createAndon({ ...options, maxBufferBytes: 2 ** 30 });
     await andon.ready();
 
@@ -75,7 +72,7 @@ export default (() =>
     let content = '';
     const fetch = async () =>
       Response.json({ id: 'chat', choices: [{ index: 0, message: { role: 'assistant', content } }] });
-    const openai = new OpenAI({ apiKey: 'unused', baseURL: stack.url, fetch });
+    const openai = new OpenAI({ apiKey: 'unused', baseURL: server.url(), fetch });
     async function chat(client: OpenAI, output: string) {
       content = output;
       const reply = await client.chat.completions.create({
@@ -107,6 +104,5 @@ export default (() =>
       ];
     } finally {
       await andon.close({ timeoutMs: 60_000 });
-      await stack.stop();
     }
   })) satisfies Row;

@@ -20,25 +20,23 @@ export function nowMs(): number {
   return Math.abs(precise - Date.now()) < 1000 ? precise : Date.now();
 }
 
-const unknowns = {
+// These two are spelled out: an object that starts with a spread gets a shape of its own, which slows all its readers.
+
+export const newSpan = (start: SpanStart): Span => ({
+  parent_span_id: null,
   model: null,
   input: null,
   output: null,
   context: null,
   error: null,
   error_type: null,
+  start_ms: nowMs(),
   end_ms: null,
   latency_ms: null,
-  cost: null,
-};
-
-export const newSpan = (start: SpanStart): Span => ({
-  ...unknowns,
-  parent_span_id: null,
   prompt_tokens: null,
   completion_tokens: null,
+  cost: null,
   environment: null,
-  start_ms: nowMs(),
   metadata: {},
   scores: {},
   decisions: [],
@@ -48,7 +46,6 @@ export const newSpan = (start: SpanStart): Span => ({
 
 /** What all of a trace's spans share, in the shape in which the engine meets it on the server too. */
 export const newHead = (start: TraceStart): TracePart => ({
-  ...unknowns,
   workspace_id: '',
   received_ms: null,
   config_seq: 0,
@@ -59,8 +56,16 @@ export const newHead = (start: TraceStart): TracePart => ({
   environment: start.environment || null,
   session_id: start.sessionId || null,
   external_id: null,
+  model: null,
   input: start.input ?? null,
+  output: null,
+  context: null,
+  error: null,
+  error_type: null,
   start_ms: nowMs(),
+  end_ms: null,
+  latency_ms: null,
+  cost: null,
   tags: {},
   metadata: start.metadata ? snapshotOf(start.metadata) : {},
   scores: {},

@@ -17,6 +17,7 @@ class JsonType extends avsc.types.LogicalType {
   }
 
   override _fromValue(text: string): unknown {
+    if (text === '{}') return {};
     try {
       return JSON.parse(text);
     } catch {

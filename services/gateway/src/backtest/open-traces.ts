@@ -4,9 +4,28 @@ import { boundaries } from '@andon/schemas/vocabulary';
 import { type Depths, initialDepths } from './rehearsal.js';
 import type { Findings } from './tally.js';
 
+/** Tens of thousands are kept at once and nearly all are tiny, so a set is made only for a long trace. */
+class TraceMarks {
+  private readonly first: number[] = [];
+  private rest: Set<number> | undefined;
+
+  get size(): number {
+    return this.first.length + (this.rest?.size ?? 0);
+  }
+
+  has(mark: number): boolean {
+    return this.first.includes(mark) || (this.rest?.has(mark) ?? false);
+  }
+
+  add(mark: number): void {
+    if (this.first.length < 16) this.first.push(mark);
+    else this.rest = (this.rest ?? new Set()).add(mark);
+  }
+}
+
 export interface OpenTrace {
   id: string;
-  marks: Set<number>;
+  marks: TraceMarks;
   depths: Depths;
   findings: Findings;
 }
@@ -36,7 +55,7 @@ export class OpenTraces {
   add(scored: ScoredPart): { trace: OpenTrace; subjects: NewSubject[] } {
     const id = scored.part.trace_id;
     const known = this.traces.get(id);
-    const trace = known ?? { id, marks: new Set(), depths: initialDepths, findings: {} };
+    const trace = known ?? { id, marks: new TraceMarks(), depths: initialDepths, findings: {} };
     if (known) {
       // Setting it anew moves it to the end.
       this.traces.delete(id);

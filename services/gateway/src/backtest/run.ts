@@ -4,7 +4,7 @@ import type { Policy } from '@andon/schemas/policy';
 import { topics } from '@andon/schemas/topics';
 import { traceKey } from '@andon/schemas/traces';
 import type { Stream } from '@andon/stream';
-import { OpenTraces } from './open-traces.js';
+import { type OpenTrace, OpenTraces } from './open-traces.js';
 import { createRehearsal } from './rehearsal.js';
 import { findRulings } from './rulings.js';
 import { Tally } from './tally.js';
@@ -39,6 +39,7 @@ const turnMs = 2;
 export async function runBacktest({ stream, database }: Dependencies, trial: Trial, signal: AbortSignal) {
   const { workspaceId, draft, live, fromMs, toMs } = trial;
   const rehearse = createRehearsal(draft, live);
+  const judged = new Set([draft, ...live].map(({ boundary }) => boundary));
   const tally = new Tally(draft);
   const open = new OpenTraces();
   let firstMs = toMs;
@@ -50,8 +51,18 @@ export async function runBacktest({ stream, database }: Dependencies, trial: Tri
     turnEndsMs = performance.now() + turnMs;
   }
 
+  let closing: Promise<void> | undefined;
+
+  /** Reading goes on while Postgres looks up one batch's rulings. */
   async function closeOldest(): Promise<void> {
-    const traces = open.takeOldest();
+    await closing;
+    closing = close(open.takeOldest());
+    // A failure is met at the next wait.
+    closing.catch(() => {});
+    await giveWay();
+  }
+
+  async function close(traces: OpenTrace[]): Promise<void> {
     const ids = traces.filter(({ findings }) => tally.needsRuling(findings)).map(({ id }) => id);
     const rulingOf = ids.length > 0 ? await findRulings(database, workspaceId, ids) : undefined;
     for (const { id, findings } of traces) tally.close(findings, rulingOf?.(id));
@@ -69,6 +80,7 @@ export async function runBacktest({ stream, database }: Dependencies, trial: Tri
         if (timeMs >= fromMs) firstMs = Math.min(firstMs, timeMs);
         const { trace, subjects } = open.add(value);
         for (const subject of subjects) {
+          if (!judged.has(subject.subject.boundary)) continue;
           const rehearsed = rehearse(value.part, subject, trace.depths);
           if (rehearsed) trace.depths = rehearsed.depths;
           if (rehearsed && timeMs >= fromMs) tally.observe(trace.findings, rehearsed, timeMs);
@@ -81,5 +93,6 @@ export async function runBacktest({ stream, database }: Dependencies, trial: Tri
     // A trace lies in one partition.
     while (!open.isEmpty) await closeOldest();
   }
+  await closing;
   return tally.result(Math.max(toMs - firstMs, minuteMs) / hourMs);
 }
