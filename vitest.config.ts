@@ -19,6 +19,11 @@ export default defineConfig({
     testTimeout: 4 * waitMs,
     hookTimeout: 4 * waitMs,
     expect: { poll: { timeout: waitMs, interval: 50 } },
-    maxWorkers: 2,
+    // Tests spend much of their time waiting for Kafka.
+    maxWorkers: 3,
+    // Loading and compiling the services again for each file would take longer than most files' tests.
+    isolate: false,
+    unstubEnvs: true,
+    restoreMocks: true,
   },
 });

@@ -103,7 +103,10 @@ async function followOutsideTrace() {
 }
 
 beforeAll(async () => {
-  vi.stubEnv('JAVA_TOOL_OPTIONS', '-Dorg.slf4j.simpleLogger.log.kafka.authorizer.logger=debug');
+  vi.stubEnv(
+    'JAVA_TOOL_OPTIONS',
+    `${process.env.JAVA_TOOL_OPTIONS} -Dorg.slf4j.simpleLogger.log.kafka.authorizer.logger=debug`,
+  );
   const users = [...serviceNames, 'init', 'producer', 'consumer']
     .map((user) => `user_${user}="password-of-${user}"`)
     .join(' ');
