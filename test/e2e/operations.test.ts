@@ -204,8 +204,11 @@ describe('a process for each service, logging at debug level', () => {
     const check = await begin('POST', '/v1/check');
     const events = await fetch(`${gateway.url}/v1/config/stream`, { headers });
 
-    gateway.child.kill('SIGTERM');
-    expect(await events.text()).toContain('event: config');
+    let heard = '';
+    for await (const text of events.body.pipeThrough(new TextDecoderStream())) {
+      heard += text;
+      if (heard.includes('event: config') && !gateway.child.killed) gateway.child.kill('SIGTERM');
+    }
     expect(await poll.answer).toMatchObject([200, { status: 'pending_approval' }]);
     await expect(once(connect(gateway.port, '127.0.0.1'), 'connect')).rejects.toMatchObject({
       code: 'ECONNREFUSED',

@@ -100,14 +100,26 @@ export default (() =>
       await andon.owner.must('POST', '/v1/policies', { name, trigger, action: { type: 'block' } });
 
     await sustainedRate(andon, scaled(15_000));
-    const rate = await sustainedRate(andon, scaled(60_000));
+    const spans = scaled(40_000);
+    const usedBefore = new Map([...andon.running].map(([name, service]) => [name, service.cpuSeconds()]));
+    const rate = await sustainedRate(andon, spans);
+    const costs = [...andon.running].map(([name, service]) => [
+      `${name}_cpu_us`,
+      (1e6 * (service.cpuSeconds() - usedBefore.get(name))) / spans,
+    ]);
     const latencies = await latenciesAt(andon, rate / 2);
     const overloaded = await overload(andon);
     const peaks = Object.fromEntries(
       [...andon.running].map(([name, service]) => [name, service.peakMegabytes()]),
     );
     return [
-      { name: 'stack', ours: rate, unit: 'spans/s', target: { atLeast: 3000 } },
+      {
+        name: 'stack',
+        ours: rate,
+        unit: 'spans/s',
+        target: { atLeast: 3000 },
+        details: Object.fromEntries(costs),
+      },
       {
         name: 'stack_latency',
         ours: percentile(latencies, 0.99),
