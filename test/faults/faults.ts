@@ -19,6 +19,20 @@ export interface Round {
   repairs: (() => Promise<unknown>)[];
 }
 
+/** kafkajs's admin client gives up when it meets the broker that another fault has just killed. */
+const persistently = async <Value>(ask: () => Promise<Value>): Promise<Value> =>
+  (
+    await until(
+      'Kafka to answer',
+      () =>
+        ask().then(
+          (value) => ({ value }),
+          () => undefined,
+        ),
+      180_000,
+    )
+  ).value;
+
 export function faultsOf(cluster: Cluster, random: Seeded): Record<string, Fault> {
   const { servers, stack } = cluster;
   const committing = serviceNames.filter((name) => name !== 'gateway');
@@ -80,8 +94,8 @@ export function faultsOf(cluster: Cluster, random: Seeded): Record<string, Fault
     async lose_leader_broker(round) {
       const topic = `${stack.env.ANDON_TOPIC_PREFIX}.${random.pick(['traces', 'decisions', 'audit'])}`;
       const partitions = async (names?: string[]) => {
-        const metadata = await withAdmin(stack.env, (admin) =>
-          admin.fetchTopicMetadata(names && { topics: names }),
+        const metadata = await persistently(() =>
+          withAdmin(stack.env, (admin) => admin.fetchTopicMetadata(names && { topics: names })),
         );
         return metadata.topics.flatMap((one) => one.partitions);
       };
@@ -139,10 +153,12 @@ export function faultsOf(cluster: Cluster, random: Seeded): Record<string, Fault
         Math.min(...(await stack.read(topics.config)).filter(({ seq }) => seq > 10).map(({ seq }) => seq));
       await until('edits to compact', async () => Number.isFinite(await oldestVersion()));
       const before = await oldestVersion();
-      await compactEagerly(
-        stack.env,
-        compacted.map(({ name }) => name),
-        5000,
+      await persistently(() =>
+        compactEagerly(
+          stack.env,
+          compacted.map(({ name }) => name),
+          5000,
+        ),
       );
       await until('the log cleaner', async () => (await oldestVersion()) > before, 120_000);
       round.mark();

@@ -20,8 +20,8 @@ const [seed, count, atOnce] = [
   values.faults ?? 24,
   values['at-once'] ?? 1,
 ].map(Number);
-if (![seed, count].every(Number.isInteger) || ![1, 2, 3, 4].includes(atOnce))
-  throw new Error('--seed and --faults take whole numbers, and --at-once 1 to 4.');
+if (![seed, count].every(Number.isInteger) || ![1, 2, 3, 4, 5, 6].includes(atOnce))
+  throw new Error('--seed and --faults take whole numbers, and --at-once 1 to 6.');
 
 const onService = (kind: string) => /kill|transaction|join/.test(kind);
 
