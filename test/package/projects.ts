@@ -12,7 +12,7 @@ export const checkout = fileURLToPath(new URL('../..', import.meta.url));
 export const userEnv = {
   ...Object.fromEntries(
     Object.entries(process.env).filter(
-      ([name]) => !/^(NODE_ENV|NODE_PATH|npm_config_(local_prefix|ignore_scripts))$/.test(name),
+      ([name]) => !/^(NODE_ENV|NODE_PATH|npm_config_local_prefix)$/.test(name),
     ),
   ),
   PATH: process.env.PATH?.split(':')
