@@ -4,6 +4,7 @@ import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import { features } from './features.js';
 import type { App, Gateway } from './gateway.js';
 import { guardRoutes } from './http/access.js';
+import { admitLargeBodies } from './http/admission.js';
 import { mebibyte, readBodies } from './http/bodies.js';
 import { HttpError, sendError } from './http/errors.js';
 import { describeRoutes } from './http/openapi.js';
@@ -31,6 +32,7 @@ export async function createApp(
   });
   measureRequests(app, gateway.metrics);
   guardRoutes(app, gateway);
+  admitLargeBodies(app);
   readBodies(app);
   await describeRoutes(app);
   for (const routes of features)
