@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { seeded } from '@andon/test/seeded';
+import { until } from '@andon/test/until';
 import { median } from '../bench/result.js';
 import { breachesIn, type Evidence } from './checker.js';
 import { type Cluster, startCluster } from './cluster.js';
@@ -86,6 +87,8 @@ async function run(cluster: Cluster): Promise<string[]> {
   await cluster.ready();
   const traffic = await startTraffic(cluster, seed);
   await traffic.flowing();
+  // However short the run, the checker must have a claim to judge.
+  await until('a first claim', () => traffic.ledger.claims.length > 0, 180_000);
   const injecting = inject(cluster, traffic.flowing);
   await Promise.race([injecting, traffic.loops]);
   await traffic.stop();
