@@ -1,10 +1,10 @@
 import { startProvider } from '@andon/test/provider';
 import { clientsOf } from '@andon/test/sdk-callers';
-import { afterAll, onTestFinished } from 'vitest';
+import { onTestFinished } from 'vitest';
 import { createTestAndon } from '../src/testing/test-andon.js';
 
+/** Test files share this module, so the provider lasts as long as their worker. */
 export const provider = await startProvider();
-afterAll(() => provider.stop());
 
 export const block = {
   name: 'Block',
