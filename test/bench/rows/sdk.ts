@@ -2,8 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { builtInEvaluators } from '@andon/evaluators';
-import OpenAI from 'openai';
 import { withDeployment } from '../deployment.js';
+import { providerCalls } from '../provider-calls.js';
 import { median, percentile, type Result, type Row, scaled } from '../result.js';
 import { shipped } from '../shipped.js';
 
@@ -28,6 +28,7 @@ const triggers = [
   'metadata.tier in ["banned", "trial"] and span.latency_ms > 5000',
 ];
 
+const input = 'What happened to my order?';
 /** Enough for the hallucination score to be computed. */
 const shortContext = 'Order 1042 left the warehouse on 3 March and arrives within five working days.';
 
@@ -68,40 +69,19 @@ export default (() =>
     const andon = createAndon({ ...options, maxBufferBytes: 2 ** 30 });
     await andon.ready();
 
-    const input = 'What happened to my order?';
-    let content = '';
-    const fetch = async () =>
-      Response.json({ id: 'chat', choices: [{ index: 0, message: { role: 'assistant', content } }] });
-    const openai = new OpenAI({ apiKey: 'unused', baseURL: server.url(), fetch });
-    async function chat(client: OpenAI, output: string) {
-      content = output;
-      const reply = await client.chat.completions.create({
-        model: 'model',
-        messages: [{ role: 'user', content: input }],
-      });
-      return reply.choices[0]?.message.content;
-    }
-    const wrapped = andon.wrapOpenAI(openai, { context: shortContext });
-
     const guard = async (output: string, context: string) =>
       (await andon.guard({ input, context }, async () => output)).text;
     const bare = async (output: string) => output;
     const target = { atMost: 1 };
 
     try {
-      return [
+      const results = [
         { ...(await added('sdk_guard', (output) => guard(output, shortContext), bare)), target },
-        {
-          ...(await added(
-            'sdk_openai',
-            (output) => chat(wrapped, output),
-            (output) => chat(openai, output),
-          )),
-          target,
-        },
-        // Twice the text, and none of the output is supported by the context.
-        await added('sdk_guard_1kb_context', guard, bare),
       ];
+      for (const [name, [wrapped, plain]] of Object.entries(providerCalls(andon, input, shortContext)))
+        results.push({ ...(await added(`sdk_${name}`, wrapped, plain)), target });
+      // Twice the text, and none of the output is supported by the context.
+      return [...results, await added('sdk_guard_1kb_context', guard, bare)];
     } finally {
       await andon.close({ timeoutMs: 60_000 });
     }

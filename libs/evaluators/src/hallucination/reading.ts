@@ -148,7 +148,7 @@ class Reader {
       this.#add(word, 'date', start, end);
     else if (word === 'one' && number && number.value >= 20) setValue(number, number.value + 1, end);
     else if (LOOSE_NUMBERS.has(word) && !number) this.#addLooseNumber(word, start, end);
-    else if (wordClass?.role === 'chat') this.#add(key, 'chat', start, end);
+    else if (wordClass?.role === 'chat') this.#add(key, 'chat', start, end, Number.NaN, token.entry);
     else if (wordClass) this.#readClassed(word, wordClass, number, start, end);
     else this.#addPlain(token, start, end);
   }

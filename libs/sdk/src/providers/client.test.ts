@@ -138,6 +138,17 @@ describe('a wrapped client', () => {
     await expect(wrapped.models.list()).rejects.toBeInstanceOf(OpenAI.NotFoundError);
   });
 
+  test('gives a released reply’s raw response, as the provider sent it', async () => {
+    const { clients } = setUp([block], ['Fine.']);
+    const call = clients.openai.chat.completions.create({ model, messages });
+    const data = await call;
+    const asSent = structuredClone(data);
+    data.choices[0].message.content = 'Changed by the application.';
+    const response = await call.asResponse();
+    expect(response.headers.get('x-request-id')).toBe('req_1');
+    expect(await response.json()).toEqual(asSent);
+  });
+
   test('makes its own retries inside one attempt', async () => {
     const { andon } = setUp([], [{ status: 500, headers: { 'retry-after-ms': '1' } }, 'Fine.']);
     await andon.wrapOpenAI(plain).chat.completions.create({ model, messages });

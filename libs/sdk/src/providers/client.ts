@@ -9,7 +9,7 @@ import { isObject, type JsonObject, snapshotOf } from '../json.js';
 /**
  * The `openai` and `@anthropic-ai/sdk` clients send everything through `request`, helpers included, so that is
  * where the guard sits. The plain client makes and parses each real call, with its own authentication, retries and
- * errors. The reply after the actions is then handed to the same parser as if the provider had sent it.
+ * errors. A reply that the actions changed is then handed to the same parser as if the provider had sent it.
  */
 
 export interface Route {
@@ -35,8 +35,16 @@ interface RequestOptions extends JsonObject {
   signal?: AbortSignal | null;
 }
 
+/** What a client's parser is given. */
+interface Exchange {
+  response: Response;
+  /** The reply, where it stands as the plain client parsed it. */
+  untouched?: JsonObject;
+}
+
 interface ApiPromise {
-  responsePromise: Promise<object>;
+  responsePromise: Promise<Exchange>;
+  parseResponse(client: unknown, exchange: Exchange): unknown;
   withResponse(): Promise<{ data: unknown; response: Response }>;
 }
 
@@ -80,6 +88,13 @@ function eventStream(
   });
 }
 
+function responseOf(content: string | ReadableStream, type: string, providerHeaders?: Headers): Response {
+  const headers = new Headers(providerHeaders);
+  for (const stale of ['content-length', 'content-encoding']) headers.delete(stale);
+  headers.set('content-type', type);
+  return new Response(content, { headers });
+}
+
 async function guardRequest(
   client: Client,
   request: RequestOptions,
@@ -94,20 +109,23 @@ async function guardRequest(
   // Anthropic's tracing span belongs to the application's call, not to each attempt.
   const { __span, ...shared } = request;
   const startTime = Date.now();
-  let headers = new Headers();
+  let providerHeaders: Headers | undefined;
 
   async function send<Data>({ model, signal, shadow }: Invocation): Promise<Data> {
     const attempt = { ...shared, body: { ...body, ...(model && { model }) }, signal };
     const { data, response } = await client.request(attempt).withResponse();
-    if (!shadow) headers = new Headers(response.headers);
+    if (!shadow) providerHeaders = response.headers;
     return (request.stream || isObject(data) ? data : JSON.parse(String(data))) as Data;
   }
 
   function answer(content: string | ReadableStream, type: string, controller: AbortController) {
-    for (const stale of ['content-length', 'content-encoding']) headers.delete(stale);
-    headers.set('content-type', type);
+    let response: Response | undefined;
     return {
-      response: new Response(content, { headers }),
+      // A Response costs more than deciding does, and most callers never ask for it.
+      get response() {
+        response ??= responseOf(content, type, providerHeaders);
+        return response;
+      },
       options: request,
       controller,
       requestLogID: 'andon',
@@ -116,8 +134,11 @@ async function guardRequest(
   }
 
   if (!request.stream) {
-    const guarded = await guardWhole(core, call, format, send<JsonObject>);
-    return answer(JSON.stringify(guarded.body), 'application/json', new AbortController());
+    const { outcome, body: reply } = await guardWhole(core, call, format, send<JsonObject>);
+    const exchange: Exchange = answer(JSON.stringify(reply), 'application/json', new AbortController());
+    // The client's parser leaves this mark.
+    if (outcome.kind === 'released' && '_request_id' in reply) exchange.untouched = reply;
+    return exchange;
   }
   const delivery = await guardStreamed(core, call, format, send<AsyncIterable<JsonObject>>);
   const { controller } = delivery;
@@ -128,7 +149,7 @@ async function guardRequest(
   );
 }
 
-async function respond(client: Client, request: RequestOptions, wrapping: Wrapping): Promise<object> {
+async function respond(client: Client, request: RequestOptions, wrapping: Wrapping): Promise<Exchange> {
   const { method, path, body, signal } = request;
   const route = method === 'post' && isObject(body) && wrapping.routes(path.replace(/\?.*/, ''), body);
   if (!route) return client.request(request).responsePromise;
@@ -144,10 +165,13 @@ export function wrapClient<Given extends object>(given: Given, wrapping: Wrappin
   const client = unwrapped(given) as Given & Client;
   emptyPromise(client);
 
-  const request = (options: Parameters<Client['request']>[0]) =>
-    Object.assign(emptyPromise(client), {
-      responsePromise: Promise.resolve(options).then((known) => respond(client, known, wrapping)),
-    });
+  function request(options: Parameters<Client['request']>[0]): ApiPromise {
+    const promise = emptyPromise(client);
+    const parse = promise.parseResponse;
+    promise.parseResponse = (owner, exchange) => exchange.untouched ?? parse(owner, exchange);
+    promise.responsePromise = Promise.resolve(options).then((known) => respond(client, known, wrapping));
+    return promise;
+  }
   const members = new Map<PropertyKey, unknown>(
     Object.entries({
       request,
