@@ -1,7 +1,7 @@
 import { openWorkspaces, publicUrl } from '@andon/control-client';
 import { allowedRanges, GuardedClient } from '@andon/outbound-http';
 import { allowPrivateVariable } from '@andon/schemas/webhooks';
-import type { StartService } from '@andon/service';
+import { deploymentSecret, type StartService } from '@andon/service';
 import { startAnnouncing } from './announcing/processors.js';
 import { emailChannel } from './email/channel.js';
 import { Courier } from './outbox/courier.js';
@@ -12,6 +12,9 @@ import { webhookChannel } from './webhooks/channel.js';
 export const start: StartService = async (context) => {
   const { env, log, stream } = context;
   const settings = notifierSettings(env);
+  const consoleUrl = publicUrl(env);
+  // Without it the service would look ready, while every webhook used up its retries.
+  deploymentSecret(env);
   const client = new GuardedClient(allowedRanges(env, allowPrivateVariable));
   if (!settings.smtpUrl) log.warn('ANDON_SMTP_URL is not set, so kill-switch emails wait until it is.');
   const workspaces = await openWorkspaces(stream);
@@ -22,7 +25,7 @@ export const start: StartService = async (context) => {
   const courier = new Courier(channels, context);
   await Promise.all([
     stream.process(outboxProcessor({ channels, courier, workspaces }, context)),
-    startAnnouncing(stream, workspaces, publicUrl(env)),
+    startAnnouncing(stream, workspaces, consoleUrl),
   ]);
   return { drain: () => courier.drain() };
 };

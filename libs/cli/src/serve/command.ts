@@ -13,6 +13,13 @@ async function serve(name: ServiceName): Promise<void> {
     // `andon dev` holds the IPC channel, so its closing means that the parent is gone.
     for (const event of ['SIGINT', 'SIGTERM', 'disconnect']) process.on(event, resolve);
   });
+  const log = (await import('@andon/service')).createLog(name, process.env);
+  function die(message: string, err?: unknown): never {
+    log.fatal({ err }, message);
+    process.exit(1);
+  }
+  // Node's own report prints all that is attached to an error, such as a row that holds a prompt.
+  process.on('uncaughtException', (err) => die('Crashed', err));
   const service = await launch(name, process.env);
   const { collectDefaultMetrics } = await import('prom-client');
   collectDefaultMetrics({ register: service.metrics });
@@ -26,7 +33,7 @@ async function serve(name: ServiceName): Promise<void> {
   }
 
   await Promise.race([stopRequested, service.started.then(() => stopRequested)]);
-  setTimeout(() => process.exit(1), drainLimitMs);
+  setTimeout(() => die(`Gave up draining after ${drainLimitMs / 1000} s`), drainLimitMs);
   await service.stop();
   process.exit(0);
 }
