@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import type { AuditRecord } from '@andon/schemas/audit';
 import type { DecisionRecord } from '@andon/schemas/decisions';
+import type { Notification } from '@andon/schemas/notifications';
 import canonicalize from 'canonicalize';
 import type { Ledger } from './ledger.js';
 
@@ -9,6 +10,7 @@ export interface Evidence {
   ledger: Ledger;
   decisions: DecisionRecord[];
   audit: AuditRecord[];
+  notifications: Notification[];
   /** By table, its rows as text, before and after a replay. */
   live: Record<string, string[]>;
   replayed: Record<string, string[]>;
@@ -41,6 +43,18 @@ function* evaluationBreaches(evidence: Evidence) {
   yield* exactlyOnce('actions', fired, countBy(ofKind(evidence, 'action'), subjectOf));
 }
 
+/** An evaluation and its action can agree and both be wrong, as they are once a crash has spoiled a retry count. */
+function* enforcementBreaches(evidence: Evidence) {
+  const enforced = ofKind(evidence, 'action').filter(({ mode }) => mode === 'enforce');
+  yield* exactlyOnce(
+    'enforcements',
+    evidence.ledger.spans.flatMap(({ traceId, spanId, due }) =>
+      due ? [[traceId, spanId, due.policyId, due.type]] : [],
+    ),
+    countBy(enforced, (action) => [...subjectOf(action), action.type]),
+  );
+}
+
 function* retryBreaches(evidence: Evidence) {
   for (const [policyId, cap] of Object.entries(evidence.ledger.retryCaps)) {
     const retries = ofKind(evidence, 'action').filter(
@@ -63,8 +77,8 @@ function* reviewBreaches(evidence: Evidence) {
   );
   yield* exactlyOnce(
     'audited outcomes',
-    opened,
-    countBy(audited('review.'), ({ resource }) => resource.id),
+    outcomes.map(({ action_id, status }) => [action_id, `review.${status}`]),
+    countBy(audited('review.'), ({ resource, event }) => [resource.id, event]),
   );
 
   const statuses = new Map(outcomes.map(({ action_id, status }) => [action_id, status]));
@@ -96,13 +110,27 @@ function* auditBreaches({ ledger, audit }: Evidence) {
     previous = hash;
   }
   const recorded = new Set(
-    audit.flatMap(({ data }) => JSON.stringify([data.after, data.reason]).match(/<[\w-]+>/g) ?? []),
+    audit.flatMap(({ event, data }) =>
+      (JSON.stringify([data.after, data.reason]).match(/<[\w-]+>/g) ?? []).map((mark) => `${event} ${mark}`),
+    ),
   );
-  for (const change of ledger.changes)
-    if (!recorded.has(change)) yield `the change ${change} is not in the audit log`;
+  for (const { event, mark } of ledger.changes)
+    if (!recorded.has(`${event} ${mark}`)) yield `${event} ${mark} is not in the audit log`;
 }
 
-function* tableBreaches({ ledger, audit, live, replayed }: Evidence) {
+/** The workspace has one owner, who is told of each pull of the kill-switch. SMTP may repeat an email, so it is counted as queued. */
+function* emailBreaches({ audit, notifications }: Evidence) {
+  const queued = countBy(
+    notifications.filter(({ message }) => message),
+    ({ message_id }) => message_id,
+  );
+  for (const [id, count] of queued) if (count > 1) yield `the email ${id} was queued ${count} times`;
+  const pulls = audit.filter(({ event }) => event === 'killswitch.engaged').length;
+  if (queued.size !== pulls) yield `${queued.size} emails tell of ${pulls} pulls of the kill-switch`;
+}
+
+function* tableBreaches(evidence: Evidence) {
+  const { ledger, audit, live, replayed } = evidence;
   for (const table of new Set([...Object.keys(live), ...Object.keys(replayed)])) {
     const [before, after] = [live[table]?.toSorted() ?? [], replayed[table]?.toSorted() ?? []];
     const at = (before.length > after.length ? before : after).findIndex(
@@ -110,12 +138,26 @@ function* tableBreaches({ ledger, audit, live, replayed }: Evidence) {
     );
     if (at >= 0) yield `${table} differs after a replay: ${before[at]} became ${after[at]}`;
   }
-  for (const [table, count] of Object.entries({ spans: ledger.spans.length, audit_entries: audit.length }))
+  // A row that the projector always drops would be missing from both.
+  const counts = {
+    spans: ledger.spans.length,
+    actions: ofKind(evidence, 'action').length,
+    reviews: ofKind(evidence, 'review_outcome').length,
+    audit_entries: audit.length,
+    dead_letters: 0,
+  };
+  for (const [table, count] of Object.entries(counts))
     if (live[table]?.length !== count) yield `${table} has ${live[table]?.length} rows, not ${count}`;
 }
 
 /** Every broken promise, in words. None means that the run passed. */
 export const breachesIn = (evidence: Evidence): string[] =>
-  [evaluationBreaches, retryBreaches, reviewBreaches, auditBreaches, tableBreaches].flatMap((check) => [
-    ...check(evidence),
-  ]);
+  [
+    evaluationBreaches,
+    enforcementBreaches,
+    retryBreaches,
+    reviewBreaches,
+    auditBreaches,
+    emailBreaches,
+    tableBreaches,
+  ].flatMap((check) => [...check(evidence)]);

@@ -23,8 +23,18 @@ export async function startCluster(dataDir: string) {
   const copies: ServiceProcess[] = [];
   const logs: Promise<void>[] = [];
 
+  const spawned: ServiceProcess[] = [];
+  let stopped = false;
+
+  // A frozen copy cannot notice that its parent has gone.
+  function killCopies(): void {
+    stopped = true;
+    for (const { child } of spawned) child.kill('SIGKILL');
+  }
+  process.once('exit', killCopies);
+
   async function stop(): Promise<void> {
-    await Promise.all(copies.splice(0).map((copy) => copy.stop('SIGKILL')));
+    killCopies();
     await Promise.all([mail.stop(), servers.stop(), ...logs]);
   }
 
@@ -43,6 +53,8 @@ export async function startCluster(dataDir: string) {
     const trap = `--import=${new URL('trap.js', import.meta.url)}`;
     const copy = await spawnService(name, { ...stack.env, ANDON_LOG_LEVEL: 'info', NODE_OPTIONS: trap });
     copies.push(copy);
+    spawned.push(copy);
+    if (stopped) killCopies();
     const logFile = join(dataDir, 'logs', `${name}-${logs.length}.log`);
     logs.push(copy.finished.then(({ stderr }) => writeFile(logFile, stderr)));
     return copy;

@@ -1,6 +1,6 @@
 import { withStream } from '@andon/cli/connect';
 import { topics } from '@andon/schemas/topics';
-import { runCli } from '@andon/test/cli';
+import { startCli } from '@andon/test/cli';
 import { until } from '@andon/test/until';
 import pg from 'pg';
 import type { Evidence } from './checker.js';
@@ -38,6 +38,18 @@ async function rest({ stack }: Cluster): Promise<void> {
     return ![...latest.values()].includes('pending_approval');
   });
   await stack.settle();
+  await withStream('faults', stack.env, (stream) =>
+    until('the notifier to catch up', async () =>
+      (await stream.lag('notifier-audit', topics.audit)).every((lag) => lag === 0),
+    ),
+  );
+  await until('the last email to be sent', async () => {
+    const records = await stack.read(topics.notifications);
+    const sent = new Set(
+      records.filter(({ attempt }) => attempt?.outcome === 'delivered').map(({ message_id }) => message_id),
+    );
+    return records.every(({ message_id }) => sent.has(message_id));
+  });
   const { ANDON_DATABASE_URL: url } = stack.env;
   await withStream('faults', stack.env, (stream) =>
     withDatabase(url, (database) =>
@@ -59,8 +71,17 @@ export async function gatherEvidence(cluster: Cluster, ledger: Ledger): Promise<
   const { env, read } = cluster.stack;
   const replayUrl = `${env.ANDON_DATABASE_URL}_replayed`;
   const live = await withDatabase(env.ANDON_DATABASE_URL, tablesOf);
-  const { code, stderr } = await runCli(['replay'], { env: { ...env, ANDON_DATABASE_URL: replayUrl } });
+  const replay = startCli(['replay'], { env: { ...env, ANDON_DATABASE_URL: replayUrl } });
+  process.once('exit', () => replay.child.kill('SIGKILL'));
+  const { code, stderr } = await replay.finished;
   if (code !== 0) throw new Error(`andon replay failed: ${stderr}`);
   const replayed = await withDatabase(replayUrl, tablesOf);
-  return { ledger, decisions: await read(topics.decisions), audit: await read(topics.audit), live, replayed };
+  return {
+    ledger,
+    decisions: await read(topics.decisions),
+    audit: await read(topics.audit),
+    notifications: await read(topics.notifications),
+    live,
+    replayed,
+  };
 }

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type ServiceName, serviceNames } from '@andon/cli/services';
 import { topics } from '@andon/schemas/topics';
 import { compactEagerly, withAdmin } from '@andon/test/kafka-admin';
+import type { ServiceProcess } from '@andon/test/processes';
 import type { Seeded } from '@andon/test/seeded';
 import { until } from '@andon/test/until';
 import { type Cluster, sessionTimeoutMs } from './cluster.js';
@@ -84,10 +85,28 @@ export function faultsOf(cluster: Cluster, random: Seeded): Record<string, Fault
 
     async freeze_in_transaction(round) {
       const name = toFreeze(round);
+      const logged = new Map(cluster.copiesOf(name).map((copy) => [copy, copy.output.stderr.length]));
+      const hasLogged = (copy: ServiceProcess, text: string) =>
+        copy.output.stderr.includes(text, logged.get(copy));
       const victim = await trapped(name, 'SIGHUP');
-      await sleep(1.5 * sessionTimeoutMs);
-      victim.child.kill('SIGCONT');
       round.mark();
+      const sessionEnds = sleep(1.5 * sessionTimeoutMs);
+      // It wakes only once the other has done its work, so that the commit that it then sends is a zombie's.
+      round.repairs.push(async () => {
+        await sessionEnds;
+        const others = cluster.copiesOf(name).filter((copy) => copy !== victim);
+        await until(
+          `another ${name} to take over`,
+          () => others.some((copy) => hasLogged(copy, 'Took its share')),
+          180_000,
+        );
+        victim.child.kill('SIGCONT');
+        await until(
+          `${name} to find that its session ended`,
+          () => hasLogged(victim, 'Dropped from group'),
+          180_000,
+        );
+      });
       return name;
     },
 

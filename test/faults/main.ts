@@ -1,4 +1,5 @@
 // npm run test:faults -- [--seed N] [--faults N] [--at-once N] [--only KIND]
+// Exits with 1 on a breach, and with 2 where a run stalls, crashes or is interrupted.
 import { randomInt } from 'node:crypto';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
@@ -21,8 +22,8 @@ const [seed, count, atOnce] = [
   values.faults ?? 24,
   values['at-once'] ?? 1,
 ].map(Number);
-if (![seed, count].every(Number.isInteger) || ![1, 2, 3, 4, 5, 6].includes(atOnce))
-  throw new Error('--seed and --faults take whole numbers, and --at-once 1 to 6.');
+if (![seed, count].every(Number.isInteger) || count < 1 || ![1, 2, 3, 4, 5, 6].includes(atOnce))
+  throw new Error('--seed takes a whole number, --faults one from 1, and --at-once 1 to 6.');
 
 const onService = (kind: string) => /kill|transaction|join/.test(kind);
 
@@ -89,25 +90,32 @@ async function run(cluster: Cluster): Promise<string[]> {
   await traffic.flowing();
   // However short the run, the checker must have a claim to judge.
   await until('a first claim', () => traffic.ledger.claims.length > 0, 180_000);
-  const injecting = inject(cluster, traffic.flowing);
-  await Promise.race([injecting, traffic.loops]);
+  const recoveries = await inject(cluster, traffic.flowing);
   await traffic.stop();
-  return report(await gatherEvidence(cluster, traffic.ledger), await injecting);
+  const evidence = await gatherEvidence(cluster, traffic.ledger);
+  await cluster.ready();
+  return report(evidence, recoveries);
 }
 
 console.log(`Seed ${seed}`);
 const dataDir = await mkdtemp(join(tmpdir(), 'andon-faults-'));
 const cluster = await startCluster(dataDir);
-const interrupted = new Promise<string[]>((resolve) => {
-  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => resolve(['the run was interrupted']));
+// A client's loop that is given an answer that no fault excuses ends the run by way of its rejection.
+const cutShort = new Promise<never>((_, reject) => {
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => reject(signal));
+  process.on('uncaughtException', reject).on('unhandledRejection', reject);
 });
-const breaches = await Promise.race([run(cluster).catch((error) => [error.stack]), interrupted]);
-await cluster.stop();
+const breaches = await Promise.race([run(cluster), cutShort]).catch((cause) => console.error(cause));
+await cluster.stop().catch((cause) => console.error(cause));
+if (!breaches) {
+  console.log(`Seed ${seed}: the run did not finish. Logs and data are in ${dataDir}`);
+  process.exit(2);
+}
 for (const breach of breaches.slice(0, 30)) console.error(`BREACH: ${breach}`);
-if (breaches.length === 0) await rm(dataDir, { recursive: true });
-console.log(
-  breaches.length === 0
-    ? `Seed ${seed}: no breach.`
-    : `Seed ${seed}: ${breaches.length} breaches. Logs and data are in ${dataDir}`,
-);
-process.exit(breaches.length === 0 ? 0 : 1);
+if (breaches.length > 0) {
+  console.log(`Seed ${seed}: ${breaches.length} breaches. Logs and data are in ${dataDir}`);
+  process.exit(1);
+}
+console.log(`Seed ${seed}: no breach.`);
+await rm(dataDir, { recursive: true }).catch((cause) => console.error(cause));
+process.exit(0);

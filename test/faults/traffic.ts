@@ -3,7 +3,7 @@ import { type Answer, clientOf } from '@andon/test/client';
 import { type Seeded, seeded } from '@andon/test/seeded';
 import { until } from '@andon/test/until';
 import type { Cluster } from './cluster.js';
-import type { Ledger } from './ledger.js';
+import type { DueAction, Ledger } from './ledger.js';
 
 const project = 'faults';
 const reviewTimeoutMs = 8000;
@@ -15,6 +15,14 @@ const outputPolicies = [
   { trigger: 'output contains "risky"', action: { type: 'escalate' } },
   { trigger: 'eval_score.toxicity >= 0', action: { type: 'block' }, mode: 'shadow', rollout_pct: 10 },
 ];
+
+interface Call {
+  traceId: string;
+  spanId: string;
+  type: string;
+  output: string;
+  due?: DueAction;
+}
 
 /** Steady use of every path, by clients that send a request again until they get an answer. */
 export async function startTraffic(cluster: Cluster, seed: number) {
@@ -65,35 +73,42 @@ export async function startTraffic(cluster: Cluster, seed: number) {
     action: { type: 'escalate' },
   });
   const editedId = await addPolicy({ ...outputPolicies[0], scope: { project: 'elsewhere' } });
+  const [blockId, retryId, escalateId] = outputIds;
+  const dueFor = {
+    bad: { policyId: blockId, type: 'block' },
+    risky: { policyId: escalateId, type: 'escalate' },
+  };
   const ledger: Ledger = {
     spans: [],
-    retryCaps: { [outputIds[1]]: retryCap },
+    retryCaps: { [retryId]: retryCap },
     verdicts: [],
     claims: [],
     changes: [],
   };
 
-  async function send(spans: { traceId: string; spanId: string; type: string; output: string }[], times = 1) {
+  async function send(spans: Call[], times = 1) {
     const traces = spans.map(({ traceId, spanId, type, output }) => ({
       id: traceId,
       project,
       spans: [{ id: spanId, name: 'call', type, input: 'a question', output }],
     }));
     for (let time = 0; time < times; time++) await insist(apiKey, 'POST', '/v1/ingest/batch', { traces });
-    for (const { traceId, spanId } of spans) ledger.spans.push({ traceId, spanId, policyIds: outputIds });
+    for (const { traceId, spanId, due } of spans)
+      ledger.spans.push({ traceId, spanId, policyIds: outputIds, due });
   }
 
-  const batchOf = (id: string, output: () => string) =>
-    Array.from({ length: 8 }, (_, index) => ({
+  const batchOf = (id: string, output: () => string): Call[] =>
+    Array.from({ length: 8 }, output).map((output, index) => ({
       traceId: `${id}-${index}`,
       spanId: 'call',
       type: 'llm',
-      output: output(),
+      output,
+      due: dueFor[output],
     }));
 
   async function edit(id: string): Promise<void> {
     await insist(ownerToken, 'PATCH', `/v1/policies/${editedId}`, { description: `<${id}>` });
-    ledger.changes.push(`<${id}>`);
+    ledger.changes.push({ event: 'policy.updated', mark: `<${id}>` });
   }
 
   const clients: Record<string, (id: string, random: Seeded) => Promise<void>> = {
@@ -106,10 +121,13 @@ export async function startTraffic(cluster: Cluster, seed: number) {
       ),
 
     async retries(traceId) {
-      for (let attempt = 0; attempt <= retryCap + 2; attempt++)
+      const steps = [...Array(retryCap).fill('retry'), 'escalate', undefined, undefined];
+      for (const [attempt, step] of steps.entries()) {
+        const due = step && { policyId: retryId, type: step };
         await send([
-          { traceId, spanId: `call-${attempt}`, type: attempt ? 'retry' : 'llm', output: 'flaky' },
+          { traceId, spanId: `call-${attempt}`, type: attempt ? 'retry' : 'llm', output: 'flaky', due },
         ]);
+      }
     },
 
     async refund(traceId, random) {
@@ -120,13 +138,16 @@ export async function startTraffic(cluster: Cluster, seed: number) {
         operation: { name: 'refund', arguments: {} },
       };
       const { id: reviewId, digest } = (await insist(apiKey, 'POST', '/v1/check', check)).body.action;
-      ledger.spans.push({ traceId, spanId: 'tool', policyIds: [refundId] });
+      const due = { policyId: refundId, type: 'escalate' };
+      ledger.spans.push({ traceId, spanId: 'tool', policyIds: [refundId], due });
       const path = `/v1/control/actions/${reviewId}`;
       const verbs = random.pick([[], ['approve'], ['approve', 'reject'], ['reject', 'approve']]);
-      for (const { status, body } of await Promise.all(
-        verbs.map((verb) => insist(ownerToken, 'POST', `${path}/${verb}`, {}, [409])),
-      ))
-        if (status === 200) ledger.verdicts.push({ reviewId, status: body.status });
+      const decide = async (verb: string) => {
+        const { status } = await insist(ownerToken, 'POST', `${path}/${verb}`, {}, [409]);
+        if (status !== 409)
+          ledger.verdicts.push({ reviewId, status: verb === 'approve' ? 'approved' : 'rejected' });
+      };
+      await Promise.all(verbs.map(decide));
       const claim = async (claimId: string) => {
         const { status } = await insist(
           apiKey,
@@ -135,22 +156,20 @@ export async function startTraffic(cluster: Cluster, seed: number) {
           { claim_id: claimId, digest },
           [409],
         );
-        if (status === 200) ledger.claims.push({ reviewId, claimId });
+        if (status !== 409) ledger.claims.push({ reviewId, claimId });
       };
       await Promise.all(['a', 'b', 'c'].map(claim));
     },
 
     async brake(id) {
-      const scope = { project: id };
-      const { status } = await insist(
-        ownerToken,
-        'POST',
-        '/v1/control/killswitch/enable',
-        { reason: `<${id}>`, scope },
-        [409],
-      );
-      if (status === 200) ledger.changes.push(`<${id}>`);
-      await insist(ownerToken, 'POST', '/v1/control/killswitch/disable', { scope }, [404, 409]);
+      const body = { reason: `<${id}>`, scope: { project: id } };
+      for (const [verb, event] of [
+        ['enable', 'killswitch.engaged'],
+        ['disable', 'killswitch.released'],
+      ]) {
+        await insist(ownerToken, 'POST', `/v1/control/killswitch/${verb}`, body);
+        ledger.changes.push({ event, mark: body.reason });
+      }
     },
   };
 
@@ -169,9 +188,7 @@ export async function startTraffic(cluster: Cluster, seed: number) {
   let probes = 0;
   return {
     ledger,
-    /** Rejects as soon as a client is given an answer that no fault excuses. */
-    loops,
-    /** Resolves once new work passes through every service again. */
+    /** Resolves once new work passes through every service but the notifier again. */
     async flowing(): Promise<void> {
       const id = `probe-${probes++}`;
       const spans = batchOf(id, () => 'risky');

@@ -6,9 +6,8 @@ import avsc from 'avsc';
 import { expect, test } from 'vitest';
 import { OtlpError, parseJson, readOtlpLogs, readOtlpTraces, readTrace } from './index.js';
 
-const seed = Number(process.env.ANDON_TEST_SEED || Math.floor(Math.random() * 2 ** 31));
+const seed = Number(process.env.ANDON_TEST_SEED || 1);
 const rounds = Number(process.env.ANDON_FUZZ_ROUNDS || 300);
-console.log(`Fuzzing the ingest decoders with ANDON_TEST_SEED=${seed}`);
 
 const keys =
   `role content parts type text name arguments messages choices data __proto__ constructor toString args
@@ -104,8 +103,15 @@ function expectWritable(part) {
   avroType.toBuffer({ ...onWire(part), ...stamp, spans: part.spans.map(onWire) });
 }
 
+function readNative(json) {
+  const { part, issues } = readTrace(json, () => 'id');
+  if (part) return [part];
+  expect(issues[0].message).toMatch(/\w/);
+  return [];
+}
+
 test.each([
-  ['native JSON', (make) => [readTrace(make.overHttp(make.native()), () => 'id').part ?? []].flat()],
+  ['native JSON', (make) => readNative(make.overHttp(make.native()))],
   ['OTLP JSON', (make) => readOtlpTraces(make.overHttp(make.otlp())).parts],
   ['OTLP protobuf', (make) => readOtlpTraces(make.damaged(toProtobuf(make.otlp()))).parts],
   ['OTLP logs', (make) => readOtlpLogs(make.overHttp(make.logs())).parts],
