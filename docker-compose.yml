@@ -29,6 +29,11 @@ x-andon: &andon
     ANDON_WEBHOOK_RETRY_SECONDS: ${ANDON_WEBHOOK_RETRY_SECONDS:-}
     ANDON_LOG_LEVEL: ${ANDON_LOG_LEVEL:-info}
 
+# For judges, where ANDON_EVALUATOR_KEYS allows them. Only the gateway and the evaluator call providers.
+x-provider-keys: &provider-keys
+  OPENAI_API_KEY: ${OPENAI_API_KEY:-}
+  ANTHROPIC_API_KEY: ${ANTHROPIC_API_KEY:-}
+
 x-service: &service
   <<: *andon
   restart: unless-stopped
@@ -112,11 +117,15 @@ services:
   gateway:
     <<: *service
     command: [serve, gateway]
+    environment:
+      <<: [*environment, *provider-keys]
     ports: ["${ANDON_PUBLISH:-127.0.0.1:4318}:4318"]
 
   evaluator:
     <<: *service
     command: [serve, evaluator]
+    environment:
+      <<: [*environment, *provider-keys]
 
   policy:
     <<: *service
