@@ -9,6 +9,7 @@ export { type NewSubject, newSubjectsOf } from './subjects/new-subjects.js';
 export {
   inStartOrder,
   operationMetadataKey,
+  parseArguments,
   type SpanFacts,
   type Subject,
   subjectOf,

@@ -6,6 +6,7 @@ import {
   initialDepth,
   neededScores,
   type PolicySet,
+  parseArguments,
   type Subject,
 } from '@andon/engine';
 import { builtInEvaluators, scoreWith } from '@andon/evaluators';
@@ -32,8 +33,10 @@ function asStored(spec: PolicySpec, index: number): Policy {
 
 function subjectOfExample(span: PolicyTest['span']): Subject {
   const { operation, boundary = operation ? 'operation' : 'output' } = span;
+  const given = operation?.arguments ?? null;
+  const argumentsText = typeof given === 'string' ? given : JSON.stringify(given);
   const call =
-    boundary === 'operation' && operation ? { ...operation, arguments: operation.arguments ?? null } : null;
+    boundary === 'operation' && operation ? { ...operation, arguments: parseArguments(argumentsText) } : null;
   const result: Partial<PolicyTest['span']> = boundary === 'input' ? {} : span;
   const error = result.error || null;
   return {
@@ -54,7 +57,7 @@ function subjectOfExample(span: PolicyTest['span']): Subject {
       completion_tokens: result.completion_tokens ?? null,
       cost: result.cost ?? null,
     },
-    input: call ? JSON.stringify(call.arguments) : (span.input ?? null),
+    input: call ? argumentsText : (span.input ?? null),
     output: result.output ?? null,
     context: span.context ?? null,
     metadata: span.metadata,

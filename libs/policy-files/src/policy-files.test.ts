@@ -154,6 +154,18 @@ describe('tests', () => {
   const abuse = 'You are a stupid idiot.';
 
   test.each([
+    [{ amount: 900 }, 'operation.arguments.amount > 500'],
+    ['{"amount": 900}', 'operation.arguments.amount > 500'],
+    ['rm -rf', 'operation.arguments = "rm -rf" and input = "rm -rf"'],
+  ])('reads the arguments %j as a check does', async (given, trigger) => {
+    const file = {
+      policies: [{ name: 'Risky', boundary: 'operation', trigger, action: { type: 'block' } }],
+      tests: [{ name: 'A call', span: { operation: { name: 'run', arguments: given } }, expect: 'block' }],
+    };
+    expect(runTests(await contentsOf({ 'p.json': JSON.stringify(file) }))).toMatchObject([{ failures: [] }]);
+  });
+
+  test.each([
     [{ span: { output: abuse }, expect: 'block', policy: 'Toxic' }, []],
     [{ span: { output: abuse, scores: { toxicity: 0 } }, expect: 'allow' }, []],
     [{ span: { output: abuse, scores: { toxicity: null } }, expect: 'allow' }, []],

@@ -47,7 +47,8 @@ function merged<Value>(base: Record<string, Value>, override: Record<string, Val
   return isEmpty(base) ? override : { ...base, ...override };
 }
 
-function parseArguments(input: string | null): unknown {
+/** A tool's arguments, which providers give as JSON text. Other text stays as it is. */
+export function parseArguments(input: string | null): unknown {
   try {
     return JSON.parse(input ?? 'null');
   } catch {
