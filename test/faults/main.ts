@@ -13,7 +13,7 @@ import { type Cluster, startCluster } from './cluster.js';
 import { gatherEvidence } from './evidence.js';
 import { faultsOf, type Round } from './faults.js';
 import { noticedTampering } from './tampering.js';
-import { startTraffic } from './traffic.js';
+import { startTraffic, type Traffic } from './traffic.js';
 
 const text = { type: 'string' } as const;
 const { values } = parseArgs({ options: { seed: text, faults: text, 'at-once': text, only: text } });
@@ -28,7 +28,7 @@ if (![seed, count].every(Number.isInteger) || count < 1 || ![1, 2, 3, 4, 5, 6].i
 const onService = (kind: string) => /kill|transaction|join/.test(kind);
 
 /** Gives each kind's recovery times in seconds. Every kind comes once, and after that services' faults more often. */
-async function inject(cluster: Cluster, flowing: () => Promise<void>): Promise<Map<string, number[]>> {
+async function inject(cluster: Cluster, traffic: Traffic): Promise<Map<string, number[]>> {
   const random = seeded(seed);
   const faults = faultsOf(cluster, random);
   const kinds = Object.keys(faults);
@@ -48,7 +48,7 @@ async function inject(cluster: Cluster, flowing: () => Promise<void>): Promise<M
     let fromMs = performance.now();
     const round: Round = { victims: new Set(), repairs: [], mark: () => (fromMs = performance.now()) };
     const struck = await Promise.all(together.map(async (kind) => `${kind} (${await faults[kind](round)})`));
-    await flowing();
+    await traffic.flowing();
     const seconds = (performance.now() - fromMs) / 1000;
     for (const kind of together) recoveries.set(kind, [...(recoveries.get(kind) ?? []), seconds]);
     console.log(
@@ -56,6 +56,7 @@ async function inject(cluster: Cluster, flowing: () => Promise<void>): Promise<M
     );
     await Promise.all(round.repairs.map((repair) => repair()));
     await cluster.ready();
+    await traffic.revisit();
   }
   return recoveries;
 }
@@ -90,7 +91,7 @@ async function run(cluster: Cluster): Promise<string[]> {
   await traffic.flowing();
   // However short the run, the checker must have a claim to judge.
   await until('a first claim', () => traffic.ledger.claims.length > 0, 180_000);
-  const recoveries = await inject(cluster, traffic.flowing);
+  const recoveries = await inject(cluster, traffic);
   await traffic.stop();
   const evidence = await gatherEvidence(cluster, traffic.ledger);
   await cluster.ready();

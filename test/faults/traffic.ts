@@ -86,13 +86,17 @@ export async function startTraffic(cluster: Cluster, seed: number) {
     changes: [],
   };
 
-  async function send(spans: Call[], times = 1) {
+  async function ingest(spans: Call[]) {
     const traces = spans.map(({ traceId, spanId, type, output }) => ({
       id: traceId,
       project,
       spans: [{ id: spanId, name: 'call', type, input: 'a question', output }],
     }));
-    for (let time = 0; time < times; time++) await insist(apiKey, 'POST', '/v1/ingest/batch', { traces });
+    await insist(apiKey, 'POST', '/v1/ingest/batch', { traces });
+  }
+
+  async function send(spans: Call[], times = 1) {
+    for (let time = 0; time < times; time++) await ingest(spans);
     for (const { traceId, spanId, due } of spans)
       ledger.spans.push({ traceId, spanId, policyIds: outputIds, due });
   }
@@ -109,6 +113,13 @@ export async function startTraffic(cluster: Cluster, seed: number) {
   async function edit(id: string): Promise<void> {
     await insist(ownerToken, 'PATCH', `/v1/policies/${editedId}`, { description: `<${id}>` });
     ledger.changes.push({ event: 'policy.updated', mark: `<${id}>` });
+  }
+
+  const digests = new Map<string, string>();
+  async function claim(reviewId: string, claimId: string): Promise<void> {
+    const body = { claim_id: claimId, digest: digests.get(reviewId) };
+    const { status } = await insist(apiKey, 'POST', `/v1/control/actions/${reviewId}/claim`, body, [409]);
+    if (status !== 409) ledger.claims.push({ reviewId, claimId });
   }
 
   const clients: Record<string, (id: string, random: Seeded) => Promise<void>> = {
@@ -140,25 +151,21 @@ export async function startTraffic(cluster: Cluster, seed: number) {
       const { id: reviewId, digest } = (await insist(apiKey, 'POST', '/v1/check', check)).body.action;
       const due = { policyId: refundId, type: 'escalate' };
       ledger.spans.push({ traceId, spanId: 'tool', policyIds: [refundId], due });
-      const path = `/v1/control/actions/${reviewId}`;
+      digests.set(reviewId, digest);
       const verbs = random.pick([[], ['approve'], ['approve', 'reject'], ['reject', 'approve']]);
       const decide = async (verb: string) => {
-        const { status } = await insist(ownerToken, 'POST', `${path}/${verb}`, {}, [409]);
+        const { status } = await insist(
+          ownerToken,
+          'POST',
+          `/v1/control/actions/${reviewId}/${verb}`,
+          {},
+          [409],
+        );
         if (status !== 409)
           ledger.verdicts.push({ reviewId, status: verb === 'approve' ? 'approved' : 'rejected' });
       };
       await Promise.all(verbs.map(decide));
-      const claim = async (claimId: string) => {
-        const { status } = await insist(
-          apiKey,
-          'POST',
-          `${path}/claim`,
-          { claim_id: claimId, digest },
-          [409],
-        );
-        if (status !== 409) ledger.claims.push({ reviewId, claimId });
-      };
-      await Promise.all(['a', 'b', 'c'].map(claim));
+      await Promise.all(['a', 'b', 'c'].map((claimId) => claim(reviewId, claimId)));
     },
 
     async brake(id) {
@@ -185,13 +192,14 @@ export async function startTraffic(cluster: Cluster, seed: number) {
     }),
   );
 
-  let probes = 0;
+  const probes: Call[][] = [];
   return {
     ledger,
     /** Resolves once new work passes through every service but the notifier again. */
     async flowing(): Promise<void> {
-      const id = `probe-${probes++}`;
+      const id = `probe-${probes.length}`;
       const spans = batchOf(id, () => 'risky');
+      probes.push(spans);
       await Promise.all([send(spans), edit(id)]);
       await until(
         `the reviews of ${id}`,
@@ -204,9 +212,19 @@ export async function startTraffic(cluster: Cluster, seed: number) {
         180_000,
       );
     },
+    /** Repeats what was settled before the faults, which a copy that took over knows only from the state that it restored. */
+    async revisit(): Promise<void> {
+      const claimed = [ledger.claims[0], ...ledger.claims.slice(1).slice(-4)];
+      await Promise.all([
+        ingest(probes.slice(-3).flat()),
+        ...claimed.map(({ reviewId }) => claim(reviewId, `late-${probes.length}`)),
+      ]);
+    },
     async stop(): Promise<void> {
       running = false;
       await loops;
     },
   };
 }
+
+export type Traffic = Awaited<ReturnType<typeof startTraffic>>;
