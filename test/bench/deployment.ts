@@ -9,7 +9,7 @@ import { type ServiceProcess, spawnService } from '@andon/test/processes';
 import { startStack } from '@andon/test/stack';
 import { until } from '@andon/test/until';
 import { withInfrastructure } from './infrastructure.js';
-import { policyOf, type Rule, traceOf } from './workload.js';
+import { batchOf, policyOf, type Rule } from './workload.js';
 
 export const sum = (numbers: number[]): number => numbers.reduce((total, number) => total + number, 0);
 
@@ -43,15 +43,13 @@ function deploymentOn(stack: Awaited<ReturnType<typeof startStack>>, stream: Str
       for (const rule of rules) await owner.must('POST', '/v1/policies', policyOf(rule));
     },
     /** Sends `count` traces of one span, in batches, as fast as they are taken. */
-    async ingest(count: number, fields: object = {}): Promise<void> {
+    async ingest(count: number, project?: string): Promise<void> {
       const end = sent + count;
       async function sendBatches(): Promise<void> {
         while (sent < end) {
-          const traces = Array.from({ length: Math.min(100, end - sent) }, () => ({
-            ...traceOf(sent++),
-            ...fields,
-          }));
-          const body = JSON.stringify({ traces });
+          const size = Math.min(100, end - sent);
+          const body = batchOf(sent, size, 'trace', project);
+          sent += size;
           await until(
             'the gateway to take a batch',
             async () => (await sender.post('/v1/ingest/batch', body)).status === 201,

@@ -77,3 +77,15 @@ export const traceOf = (n: number, prefix = 'trace') => ({
   project: 'bench',
   spans: [{ id: 'call', name: 'chat', type: 'llm', ...callOf(n) }],
 });
+
+const spanTexts: string[] = [];
+
+/** The body of a batch of calls from `from` on. Their texts recur every 2,000, which spares the generator most of its work. */
+export function batchOf(from: number, count: number, prefix = 'trace', project = 'bench'): string {
+  const traces = Array.from({ length: count }, (_, index) => {
+    const n = from + index;
+    spanTexts[n % 2000] ??= JSON.stringify(traceOf(n % 2000).spans);
+    return `{"id":"${prefix}-${n}","project":"${project}","spans":${spanTexts[n % 2000]}}`;
+  });
+  return `{"traces":[${traces.join(',')}]}`;
+}

@@ -13,7 +13,8 @@ export function wordsOf(text: string): string[] {
   const words = nonAscii.test(text)
     ? text.normalize('NFKC').toLowerCase().match(anyWord)
     : text.toLowerCase().match(asciiWord);
-  return (words ?? []).map((word) =>
+  if (!words?.some((word) => word.length > maxWordLength)) return words ?? [];
+  return words.map((word) =>
     word.length > maxWordLength ? [...word].slice(0, maxWordLength).join('') : word,
   );
 }

@@ -123,6 +123,8 @@ export interface ProcessorOptions<Value> {
   input: Topic<Value>;
   stores?: StoreOptions<unknown>[];
   tickMs?: number;
+  /** Under steady traffic, batches come this far apart, unless there is a backlog. */
+  gatherMs?: number;
   /** Records whose first field holds this text are passed over without being decoded. */
   ignoring?: string;
   /** Called after each restore. What the handler derives from its stores is dropped with it after any failure. */
@@ -137,6 +139,8 @@ export interface SinkBatch extends Batch<unknown> {
 export interface SinkOptions {
   name: string;
   topics: Topic[];
+  /** As for a processor. */
+  gatherMs?: number;
   /** Asked on assignment and after a failed write. 0 means the beginning. */
   startOffset(topic: Topic, partition: number): Promise<number>;
   /**

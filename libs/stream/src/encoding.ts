@@ -3,7 +3,7 @@ import { codecOf, stampSchemaId } from './avro/codec.js';
 import type { StreamContext } from './context.js';
 import { type Outgoing, StreamError } from './contract.js';
 import type { Client } from './kafka/client.js';
-import { partitionFor } from './kafka/hashes.js';
+import { partitionFor } from './kafka/partitioner.js';
 import type { PartitionWrite } from './kafka/producer.js';
 import { type KeyValue, sizeOf } from './kafka/record-batch.js';
 
@@ -28,10 +28,18 @@ export function checkSize(record: Encoded): Encoded {
   throw new StreamError('too_large', message);
 }
 
+let lastKey = { text: '', bytes: Buffer.alloc(0) };
+
+/** A span's decisions come in a row and share their key. */
+function keyBytes(text: string): Buffer {
+  if (text !== lastKey.text) lastKey = { text, bytes: Buffer.from(text) };
+  return lastKey.bytes;
+}
+
 export const encode = ({ topic, key, value }: Outgoing, partition?: number): Encoded =>
   checkSize({
     topic,
-    key: Buffer.from(key),
+    key: keyBytes(key),
     value: value === null ? null : codecOf(topic.type).encode(value),
     partition,
   });

@@ -2,8 +2,8 @@ import type { Topic } from '@andon/schemas/topics';
 import type { StreamContext } from './context.js';
 import { groupIdOf } from './groups/group.js';
 import type { Client } from './kafka/client.js';
-import { partitionFor } from './kafka/hashes.js';
 import { committedOffsets, listOffsets } from './kafka/offsets.js';
+import { partitionFor } from './kafka/partitioner.js';
 import { PromptClient } from './prompt-client.js';
 
 /** Questions about topics, answered or refused within a few seconds. */

@@ -6,7 +6,7 @@ import { unlessAborted, withGrace } from './waiting.js';
 
 function drainPartition(context: StreamContext, options: SinkOptions, claim: Claim): Promise<void> {
   const { topic, partition, signal } = claim;
-  const reader = new PartitionReader(context, context.client(signal), topic, partition);
+  const reader = new PartitionReader(context, context.client(signal), topic, partition, options.gatherMs);
   return withGrace(signal, (finishing) =>
     context.troubles.persist(`write ${topic.name} to ${options.name}`, signal, async (recovered) => {
       await claim.confirm();

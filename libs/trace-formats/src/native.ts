@@ -161,11 +161,15 @@ function inheritedSize({ input, context, metadata, tags, scores, spans }: Receiv
   return size;
 }
 
+/** Compiled on first use, since the SDK's side of this library never reads a trace. */
+let compiledTrace: typeof boundedTrace | undefined;
+
 export type ReadResult = { part: ReceivedPart } | { issues: FieldIssue[] };
 
 /** `path` is where the trace stands in its request, for naming fields. */
 export function readTrace(json: unknown, newId: () => string, path: PropertyKey[] = []): ReadResult {
-  const parsed = boundedTrace.safeParse(json, plainMessages);
+  compiledTrace ??= z.compile(boundedTrace, { strict: true });
+  const parsed = compiledTrace.safeParse(json, plainMessages);
   if (!parsed.success) return { issues: fieldIssues(parsed.error, path) };
   const part = toPart(parsed.data, parsed.data.id ?? newId());
   if (inheritedSize(part) <= maxInherited) return { part };

@@ -5,7 +5,7 @@ import kafkajs from 'kafkajs';
 const [brokers, from, to, count, bytes] = process.argv.slice(2);
 const kafka = new kafkajs.Kafka({ brokers: brokers.split(','), logLevel: kafkajs.logLevel.NOTHING });
 const producer = kafka.producer({ createPartitioner: kafkajs.Partitioners.DefaultPartitioner });
-const consumer = kafka.consumer({ groupId: to, maxWaitTimeInMs: 100, maxBytesPerPartition: 256 * 1024 });
+const consumer = kafka.consumer({ groupId: to, maxWaitTimeInMs: 100 });
 
 const outputsOf = ({ key, value }) =>
   count

@@ -4,7 +4,7 @@ import { availableParallelism } from 'node:os';
 import { topics } from '@andon/schemas/topics';
 import { clientOf } from '@andon/test/client';
 import { spawnService } from '@andon/test/processes';
-import { sum, withDeployment } from '../deployment.js';
+import { type Deployment, sum, withDeployment } from '../deployment.js';
 import { applyLoad, type Load, type LoadResult } from '../load.js';
 import { startOpa } from '../peers/opa.js';
 import { median, percentile, type Row, scaled } from '../result.js';
@@ -28,6 +28,15 @@ async function answered(load: Load): Promise<LoadResult> {
   const result = await applyLoad(load);
   assert.deepEqual(Object.keys(result.statuses), ['200']);
   return result;
+}
+
+/** Replies can outrun the later stages for a while, so this also counts until Postgres has every check. */
+async function untilStored(andon: Deployment, load: Load) {
+  const startMs = performance.now();
+  const replies = await answered(load);
+  await andon.decided();
+  await andon.projected(topics.traces, topics.scores, topics.decisions);
+  return { replies, storedPerSecond: (1000 * replies.statuses[200]) / (performance.now() - startMs) };
 }
 
 const rateOf = (rounds: LoadResult[]) => median(rounds.map(({ perSecond }) => perSecond));
@@ -61,10 +70,8 @@ export default (() =>
       // The whole stack goes first, while it has no backlog from the other rounds.
       await andon.run();
       await assertSameAnswers(ours, theirs);
-      await answered(ours);
-      await andon.decided();
-      await andon.projected(topics.traces, topics.scores, topics.decisions);
-      const whole = [await answered(ours)];
+      await untilStored(andon, ours);
+      const whole = await untilStored(andon, { ...ours, durationMs: scaled(8000) });
 
       await andon.run(['gateway']);
       // OPA uses every core, and a gateway one.
@@ -74,11 +81,11 @@ export default (() =>
       await Promise.all(copies.map((copy) => copy.ready()));
       const spread = { ...ours, url: [ours.url, ...copies.map(({ url }) => `${url}/v1/check`)] };
       // Kafka's and the gateways' compilers need this long.
-      for (const load of [spread, spread, spread, theirs]) await answered(load);
+      for (const load of [spread, spread, spread, spread, spread, theirs]) await answered(load);
       const stored = async () => sum(await andon.stream.endOffsets(topics.traces));
       const storedBefore = await stored();
       const [ourRounds, singleRounds, theirRounds]: LoadResult[][] = [[], [], []];
-      for (let round = 0; round < 3; round++) {
+      for (let round = 0; round < 5; round++) {
         ourRounds.push(await answered(spread));
         singleRounds.push(await answered(ours));
         theirRounds.push(await answered(theirs));
@@ -110,9 +117,9 @@ export default (() =>
         },
         {
           name: 'check_whole_stack',
-          ours: rateOf(whole),
+          ours: whole.replies.perSecond,
           unit: 'checks/s',
-          details: { p99_ms: p99Of(whole) },
+          details: { p99_ms: p99Of([whole.replies]), stored_per_second: whole.storedPerSecond },
         },
       ];
     } finally {

@@ -5,8 +5,9 @@ import { type Deployment, withDeployment } from '../deployment.js';
 import { median, type Row, scaled, secondsFor } from '../result.js';
 import { policyOf, rulesOf } from '../workload.js';
 
-const unit = { traces: scaled(5000), policies: 10, reviews: scaled(1000), entries: scaled(10_000) };
+const unit = { traces: scaled(5000), policies: 20, reviews: scaled(1000), entries: scaled(10_000) };
 const held = { project: 'held' };
+const inScope = 10;
 
 async function settle(andon: Deployment): Promise<void> {
   await andon.decided();
@@ -14,15 +15,15 @@ async function settle(andon: Deployment): Promise<void> {
 }
 
 /** The policies that it adds are other projects', so that each span still meets ten. */
-async function grow(andon: Deployment, units: number): Promise<void> {
+async function grow(andon: Deployment, units: number, policiesMade = 0): Promise<void> {
   await andon.run([]);
   await extendAuditLog(andon.stream, units * unit.entries);
   await andon.run();
-  for (const rule of rulesOf(units * unit.policies)) {
+  for (const rule of rulesOf(units * unit.policies - policiesMade)) {
     const project = `project-${units}-${rule.name}`;
     await andon.owner.must('POST', '/v1/policies', { ...policyOf(rule), name: project, scope: { project } });
   }
-  await andon.ingest(units * unit.reviews, held);
+  await andon.ingest(units * unit.reviews, held.project);
   await andon.ingest(units * unit.traces);
   await settle(andon);
 }
@@ -48,7 +49,7 @@ async function costsOf(andon: Deployment, policyId: string) {
       owner.must('POST', `/v1/control/actions/${items[n].id}/approve`),
     ),
     audited_change: await medianMs(40, (n) =>
-      owner.must('PATCH', `/v1/policies/${policyId}`, { priority: 1 + n }),
+      owner.must('PATCH', `/v1/policies/${policyId}`, { priority: 2 + (n % 2) }),
     ),
   };
 }
@@ -56,7 +57,7 @@ async function costsOf(andon: Deployment, policyId: string) {
 export default (() =>
   withDeployment(async (andon) => {
     await andon.run();
-    await andon.addPolicies(rulesOf(10));
+    await andon.addPolicies(rulesOf(inScope));
     const action = { type: 'escalate', timeout_ms: 86_400_000 };
     const { id } = await andon.owner.must('POST', '/v1/policies', {
       name: 'Hold',
@@ -65,7 +66,9 @@ export default (() =>
       action,
       priority: 1,
     });
-    await grow(andon, 1);
+    await grow(andon, 1, inScope + 1);
+    // Otherwise Kafka would be colder for the small data than for the large.
+    await costsOf(andon, id);
     const small = await costsOf(andon, id);
     await grow(andon, 9);
     const large = await costsOf(andon, id);

@@ -1,6 +1,7 @@
 // Spans per second from the traces topic to the decisions topic, beside two bare kafkajs stages that move the same bytes.
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { builtInEvaluators } from '@andon/evaluators';
@@ -13,6 +14,7 @@ import { callOf, rulesOf } from '../workload.js';
 
 const rules = rulesOf(10);
 const spans = scaled(100_000);
+const sample = 500;
 
 /** Spans per second after the first fifth, which is left to start-up and the compilers. */
 const rateInto = (env: Deployment['env'], topic: string, perSpan: number) =>
@@ -30,11 +32,22 @@ const rateInto = (env: Deployment['env'], topic: string, perSpan: number) =>
   });
 
 async function firingShare({ owner }: Deployment): Promise<number> {
-  const sample = 500;
   let fired = 0;
   for (let n = 0; n < sample; n++)
     fired += Number((await owner.must('POST', '/v1/check', callOf(n))).verdict !== 'allow');
   return fired / sample;
+}
+
+async function evaluationCount({ stream }: Deployment): Promise<number> {
+  let count = 0;
+  await stream.read({
+    topic: topics.decisions,
+    from: 'beginning',
+    onBatch({ records }) {
+      count += records.filter(({ value }) => value?.event === 'policy_evaluation').length;
+    },
+  });
+  return count;
 }
 
 async function meanValueBytes({ ANDON_KAFKA_BROKERS }: Deployment['env'], topic: string): Promise<number> {
@@ -59,9 +72,11 @@ async function bareRate(env: Deployment['env'], decisionBytes: number): Promise<
     (name) => `${env.ANDON_TOPIC_PREFIX}.${name}`,
   );
   const numPartitions = Number(env.ANDON_PARTITIONS);
+  // A whole fetch becomes one batch of decisions.
+  const configEntries = [{ name: 'max.message.bytes', value: String(16 * 2 ** 20) }];
   await withAdmin(env, (admin) =>
     admin.createTopics({
-      topics: [scores, decisions].map((topic) => ({ topic, numPartitions })),
+      topics: [scores, decisions].map((topic) => ({ topic, numPartitions, configEntries })),
       waitForLeaders: false,
     }),
   );
@@ -74,12 +89,15 @@ async function bareRate(env: Deployment['env'], decisionBytes: number): Promise<
   );
   // Kafka needs a moment to give new topics their leaders.
   await sleep(500);
-  return rateInto(env, decisions, rules.length).finally(() => stages.map((stage) => stage.kill()));
+  const failures = stages.map((stage) => once(stage, 'exit').then(() => assert.fail('A bare stage ended.')));
+  return Promise.race([rateInto(env, decisions, rules.length), ...failures]).finally(() =>
+    stages.map((stage) => stage.kill()),
+  );
 }
 
 export default (() =>
   withDeployment(async (andon) => {
-    const { env, stream } = andon;
+    const { env } = andon;
     await andon.run(['gateway', 'control']);
     await andon.addPolicies(rules);
     // Rule policies read no score, and the peer computes none.
@@ -97,7 +115,7 @@ export default (() =>
     ]);
     await andon.decided();
     await andon.run([]);
-    assert.ok(sum(await stream.endOffsets(topics.decisions)) >= spans * rules.length);
+    assert.equal(await evaluationCount(andon), (spans + sample) * rules.length);
 
     const decisionBytes = await meanValueBytes(env, decisions);
     return [

@@ -5,8 +5,9 @@ import { topics } from '@andon/schemas/topics';
 import { until } from '@andon/test/until';
 import { type Deployment, withDeployment } from '../deployment.js';
 import { applyLoad } from '../load.js';
+import { countProcessorTime } from '../processor-time.js';
 import { median, percentile, type Result, type Row, scaled, secondsFor } from '../result.js';
-import { rulesOf, traceOf } from '../workload.js';
+import { batchOf, rulesOf } from '../workload.js';
 
 /** From the first request until the last span is scored, decided and in Postgres. */
 async function sustainedRate(andon: Deployment, spans: number): Promise<number> {
@@ -18,8 +19,17 @@ async function sustainedRate(andon: Deployment, spans: number): Promise<number> 
   return spans / seconds;
 }
 
+/** Offsets alone would count a span that was given up on. */
+async function assertStored({ database }: Deployment, spans: number): Promise<void> {
+  const [counts] = await database.query(
+    `select (select count(*) from spans) as spans, (select count(*) from scores) as scored,
+            (select sum(length(packed) - length(replace(packed, E'\\n', ''))) from evaluations) as evaluations`,
+  );
+  assert.deepEqual(counts, { spans, scored: spans, evaluations: 10 * spans });
+}
+
 /** Batches leave on a fixed schedule, and each counts from when it was due, so a stall hides no slow span. */
-async function latenciesAt(andon: Deployment, spansPerSecond: number): Promise<number[]> {
+async function latenciesAt(andon: Deployment, spansPerSecond: number, prefix: string): Promise<number[]> {
   const batchEveryMs = 20;
   const batchSize = Math.max(1, Math.round((spansPerSecond * batchEveryMs) / 1000));
   const dueMs = new Map<string, number>();
@@ -36,14 +46,12 @@ async function latenciesAt(andon: Deployment, spansPerSecond: number): Promise<n
   });
   const requests = [];
   const startMs = performance.now();
-  for (let batch = 0; batch < scaled(15_000) / batchEveryMs; batch++) {
+  for (let batch = 0; batch < scaled(20_000) / batchEveryMs; batch++) {
     const atMs = startMs + batch * batchEveryMs;
     await sleep(atMs - performance.now());
-    const traces = Array.from({ length: batchSize }, (_, index) =>
-      traceOf(batch * batchSize + index, 'paced'),
-    );
-    for (const { id } of traces) dueMs.set(id, atMs);
-    requests.push(andon.owner.must('POST', '/v1/ingest/batch', { traces }));
+    const from = batch * batchSize;
+    for (let n = from; n < from + batchSize; n++) dueMs.set(`${prefix}-${n}`, atMs);
+    requests.push(andon.owner.must('POST', '/v1/ingest/batch', batchOf(from, batchSize, prefix)));
   }
   await Promise.all(requests);
   await until('the last decision', () => dueMs.size === 0);
@@ -52,9 +60,8 @@ async function latenciesAt(andon: Deployment, spansPerSecond: number): Promise<n
 }
 
 async function overload(andon: Deployment): Promise<Result> {
-  const body = Buffer.from(
-    JSON.stringify({ traces: Array.from({ length: 500 }, (_, n) => traceOf(n, 'flood')) }),
-  );
+  const body = Buffer.from(batchOf(0, 500, 'flood'));
+  const gateway = andon.running.get('gateway');
   const url = `${andon.url()}/v1/ingest/batch`;
   let flooding = true;
   const flood = applyLoad({
@@ -62,11 +69,12 @@ async function overload(andon: Deployment): Promise<Result> {
     token: andon.apiKey,
     body: () => body,
     connections: 200,
-    durationMs: scaled(8000),
+    durationMs: scaled(20_000),
   }).finally(() => {
     flooding = false;
   });
   const switchMs = [];
+  const peaks = [];
   do {
     await sleep(300);
     for (const verb of ['enable', 'disable'])
@@ -76,16 +84,24 @@ async function overload(andon: Deployment): Promise<Result> {
             andon.owner.must('POST', `/v1/control/killswitch/${verb}`, { reason: 'Benchmark' }),
           )),
       );
+    peaks.push(gateway.peakMegabytes());
   } while (flooding);
   const { statuses } = await flood;
   const { 201: taken = 0, 429: limited = 0, 503: unavailable = 0, ...others } = statuses;
   assert.deepEqual(others, {});
+  assert.ok(limited + unavailable > 0 || scaled(1000) < 1000, 'The flood was no overload.');
   return {
     name: 'overload_killswitch',
     ours: Math.max(...switchMs),
     unit: 'ms at worst',
     target: { atMost: 5000 },
-    details: { median_ms: median(switchMs), batches_taken: taken, batches_refused: limited + unavailable },
+    details: {
+      median_ms: median(switchMs),
+      batches_taken: taken,
+      batches_refused: limited + unavailable,
+      gateway_peak_mb_halfway: median(peaks),
+      gateway_peak_mb_at_end: peaks.at(-1),
+    },
   };
 }
 
@@ -99,15 +115,15 @@ export default (() =>
     ])
       await andon.owner.must('POST', '/v1/policies', { name, trigger, action: { type: 'block' } });
 
-    await sustainedRate(andon, scaled(15_000));
-    const spans = scaled(40_000);
-    const usedBefore = new Map([...andon.running].map(([name, service]) => [name, service.cpuSeconds()]));
+    const [warmUp, spans] = [scaled(60_000), scaled(60_000)];
+    await sustainedRate(andon, warmUp);
+    const costsPer = countProcessorTime(andon);
     const rate = await sustainedRate(andon, spans);
-    const costs = [...andon.running].map(([name, service]) => [
-      `${name}_cpu_us`,
-      (1e6 * (service.cpuSeconds() - usedBefore.get(name))) / spans,
-    ]);
-    const latencies = await latenciesAt(andon, rate / 2);
+    const costs = costsPer(spans);
+    await assertStored(andon, warmUp + spans);
+    // Small batches run other code in Kafka than large ones, and it has to be compiled too.
+    await latenciesAt(andon, rate / 2, 'warming');
+    const latencies = await latenciesAt(andon, rate / 2, 'paced');
     const overloaded = await overload(andon);
     const peaks = Object.fromEntries(
       [...andon.running].map(([name, service]) => [name, service.peakMegabytes()]),
@@ -118,7 +134,7 @@ export default (() =>
         ours: rate,
         unit: 'spans/s',
         target: { atLeast: 3000 },
-        details: Object.fromEntries(costs),
+        details: costs,
       },
       {
         name: 'stack_latency',

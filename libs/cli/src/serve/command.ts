@@ -1,5 +1,5 @@
-import { setFlagsFromString } from 'node:v8';
 import { Argument, type Command } from 'commander';
+import { tuneGarbageCollector } from './garbage-collector.js';
 import { launch, type ServiceName, serviceNames } from './services.js';
 
 const readinessPollMs = 25;
@@ -7,8 +7,7 @@ const readinessPollMs = 25;
 const drainLimitMs = 25_000;
 
 async function serve(name: ServiceName): Promise<void> {
-  // Left to itself, V8 lets garbage grow to several times the live heap during long work such as an export.
-  setFlagsFromString('--heap-growing-percent=80');
+  tuneGarbageCollector(name);
   const stopRequested = new Promise((resolve) => {
     // `andon dev` holds the IPC channel, so its closing means that the parent is gone.
     for (const event of ['SIGINT', 'SIGTERM', 'disconnect']) process.on(event, resolve);

@@ -36,20 +36,30 @@ export function hashOf(parts: readonly (string | null)[]): Hash {
   return { a, b, c: avalanche(c ^ b) };
 }
 
-const byteDigits = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
-const hex = (word: number): string =>
-  `${byteDigits[word >>> 24]}${byteDigits[(word >>> 16) & 255]}${byteDigits[(word >>> 8) & 255]}${byteDigits[word & 255]}`;
-const hexOf = ({ a, b, c }: Hash): string => hex(a) + hex(b) + hex(c);
+const digitCodes = [...'0123456789abcdef'].map((digit) => digit.charCodeAt(0));
+
+/** Made in one piece: a string that is joined from many has to be copied together again by everyone who reads it. */
+function spelled(prefix: string, ...words: number[]): string {
+  const codes: number[] = [];
+  for (let at = 0; at < prefix.length; at++) codes.push(prefix.charCodeAt(at));
+  for (const word of words)
+    for (let shift = 28; shift >= 0; shift -= 4) codes.push(digitCodes[(word >>> shift) & 15] as number);
+  return String.fromCharCode(...codes);
+}
 
 /** An evaluation's id is its subject's prefix and its policy's suffix, so a decision hashes only once. */
-export const evaluationIdPrefix = (traceId: string, spanId: string | null, boundary: string): string =>
-  `evl_${hexOf(hashOf([traceId, spanId, boundary]))}`;
+export function evaluationIdPrefix(traceId: string, spanId: string | null, boundary: string): string {
+  const { a, b, c } = hashOf([traceId, spanId, boundary]);
+  return spelled('evl_', a, b, c);
+}
 
-export const evaluationIdSuffix = ({ a, b }: Hash): string => hex(a) + hex(b);
+export const evaluationIdSuffix = ({ a, b }: Hash): string => spelled('', a, b);
 
 /** The same parts always give the same id. It fits `actionIdPattern`. */
-export const actionIdOf = (traceId: string, ...parts: (string | null)[]): string =>
-  `act_${hex(hashOf([traceId]).a)}${hexOf(hashOf([traceId, ...parts]))}`;
+export function actionIdOf(traceId: string, ...parts: (string | null)[]): string {
+  const { a, b, c } = hashOf([traceId, ...parts]);
+  return spelled('act_', hashOf([traceId]).a, a, b, c);
+}
 
 /** A positive 53-bit integer, for remembering very many things in little memory. */
 export function fingerprintOf(...parts: (string | null)[]): number {

@@ -1,5 +1,7 @@
 import * as avro from '@andon/schemas/avro';
 import { topics } from '@andon/schemas/topics';
+import avsc from 'avsc';
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Codec } from './codec.js';
 
@@ -52,4 +54,57 @@ test.each([
 
 test.each(Object.values(topics))('the schema of $name can read itself as registered', ({ type }) => {
   expect(new Codec(type).decoderFor(JSON.parse(avro.toAvroJson(type)))).toBeTypeOf('function');
+});
+
+function valuesOf(schema) {
+  if (Array.isArray(schema)) return fc.oneof(...schema.map(valuesOf));
+  if (schema.logicalType) return fc.constantFrom({}, { a: [1, 'é'] }, 'text');
+  if (schema.items) return fc.array(valuesOf(schema.items), { maxLength: 2 });
+  if (schema.values)
+    return fc.dictionary(fc.constantFrom('a', 'é', ''), valuesOf(schema.values), { noNullPrototype: true });
+  if (schema.fields)
+    return fc.record(Object.fromEntries(schema.fields.map(({ name, type }) => [name, valuesOf(type)])));
+  return {
+    null: fc.constant(null),
+    boolean: fc.boolean(),
+    int: fc.integer(),
+    long: fc.integer({ min: -(2 ** 50), max: 2 ** 50 }),
+    double: fc.double(),
+    string: fc.string({ unit: 'grapheme' }),
+    bytes: fc.uint8Array().map((bytes) => Buffer.from(bytes)),
+  }[schema];
+}
+
+test.each(Object.values(topics))('a value of $name is read and written as avsc does it', ({ type }) => {
+  const ours = new Codec(type);
+  const schema = JSON.parse(avro.toAvroJson(type));
+  const [theirs, resolved] = [avsc.Type.forSchema(schema), ours.decoderFor(schema)];
+  const agrees = fc.property(valuesOf(type.schema), (value) => {
+    const bytes = ours.encode(value);
+    expect([ours.decode(bytes), resolved(bytes)]).toEqual([value, value]);
+    expect(theirs.toBuffer(theirs.fromBuffer(bytes.subarray(5)))).toEqual(bytes.subarray(5));
+  });
+  fc.assert(agrees, { seed: 1, numRuns: 30 });
+});
+
+test('a field that is left out takes its default', () => {
+  const withDefaults = new Codec(
+    avro.record('Sample', { ...fields, body: avro.withDefault(avro.json(), '{}') }),
+  );
+  const decoded = withDefaults.decode(withDefaults.encode({ scalar: 1 }));
+  expect(decoded).toStrictEqual({ body: {}, maybe: null, scalar: 1, items: [] });
+});
+
+test.each([
+  [{ scalar: [] }, 'scalar'],
+  [{ items: [{ name: 7 }] }, 'items.0.name'],
+  [{ items: 'a prompt' }, 'items'],
+])('refuses to write %j, and names the field', (change, field) => {
+  const value = { body: 1, maybe: null, scalar: null, items: [], ...change };
+  expect(() => codec.encode(value)).toThrow(`${field} does not fit the schema andon.Sample`);
+});
+
+test('reads an array in blocks that state their size, as other writers make them', () => {
+  const { items } = codec.decode(framed('023100000104027802027900'));
+  expect(items).toEqual([{ name: 'x' }, { name: 'y' }]);
 });

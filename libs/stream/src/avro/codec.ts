@@ -1,6 +1,7 @@
 // Confluent's wire format: a zero byte, the schema's id in four bytes, then the Avro body.
 import { type Avro, toAvroJson } from '@andon/schemas/avro';
 import avsc from 'avsc';
+import { generateReader, generateWriter, parseJson, type Read, type Write } from './generate.js';
 import { ReadingTap, WritingTap } from './taps.js';
 
 const headerBytes = 5;
@@ -17,13 +18,7 @@ class JsonType extends avsc.types.LogicalType {
   }
 
   override _fromValue(text: string): unknown {
-    if (text === '{}') return {};
-    try {
-      return JSON.parse(text);
-    } catch {
-      // The parser's own message quotes the text, which may be a prompt.
-      throw new Error('a JSON field does not hold JSON');
-    }
+    return parseJson(text);
   }
 
   /** In a union, null belongs to the null branch. */
@@ -70,11 +65,10 @@ function compile(definition: Avro<unknown>): avsc.Type {
   return type;
 }
 
-function decoderOf(reader: unknown): Decode {
-  const readable = reader as { _read(tap: ReadingTap): unknown };
+function decoderOf(read: Read): Decode {
   return (framed) => {
     const tap = new ReadingTap(framed, headerBytes);
-    const value = readable._read(tap);
+    const value = read(tap);
     if (tap.pos !== framed.length) throw new Error('its lengths do not add up');
     return value;
   };
@@ -97,12 +91,12 @@ let slab = Buffer.allocUnsafe(slabBytes);
 let slabUsed = 0;
 
 export class Codec {
-  readonly #type: avsc.Type;
+  readonly #writeValue: Write;
   readonly decode: Decode;
 
-  constructor(definition: Avro<unknown>) {
-    this.#type = compile(definition);
-    this.decode = decoderOf(this.#type);
+  constructor(private readonly definition: Avro<unknown>) {
+    this.#writeValue = generateWriter(definition.schema);
+    this.decode = decoderOf(generateReader(definition.schema));
   }
 
   /** The schema id is left for `stampSchemaId`, so that encoding never waits for the registry. */
@@ -127,24 +121,26 @@ export class Codec {
 
   /** Throws where the writer's schema cannot be read as this one. */
   decoderFor(writer: avsc.Schema): Decode {
-    return decoderOf(this.#type.createResolver(avsc.Type.forSchema(writer)));
+    const resolver = compile(this.definition).createResolver(avsc.Type.forSchema(writer)) as { _read: Read };
+    return decoderOf((tap) => resolver._read(tap));
   }
 
   #write(value: unknown, target: Buffer, start: number): number {
     try {
       target[start] = 0;
       const tap = new WritingTap(target, start + headerBytes);
-      (this.#type as unknown as { _write(tap: WritingTap, value: unknown): void })._write(tap, value);
+      this.#writeValue(tap, value);
       return tap.pos <= target.length ? tap.pos : target.length - tap.pos;
     } catch {
-      // avsc's own message quotes the value, which may be a prompt.
+      // Only the field is named: its value may be a prompt.
+      const type = compile(this.definition);
       let field: string | undefined;
-      this.#type.isValid(value, {
+      type.isValid(value, {
         errorHook: (path) => {
           field ??= path.join('.');
         },
       });
-      throw new TypeError(`${field || 'The value'} does not fit the schema ${this.#type.name}`);
+      throw new TypeError(`${field || 'The value'} does not fit the schema ${type.name}`);
     }
   }
 }

@@ -7,6 +7,10 @@ const rememberedLength = 32;
 /** Field values such as modes and policy ids recur. Each lies at its bytes' hash until another takes the place. */
 const remembered = new Array<string>(4096).fill('');
 
+/** avsc's own bound, past which a number no longer holds the zigzag form exactly enough. */
+export const isSafeLong = (value: unknown): boolean =>
+  Number.isInteger(value) && Math.abs(value as number) < Number.MAX_SAFE_INTEGER;
+
 function spells(bytes: Buffer, start: number, text: string): boolean {
   for (let index = 0; index < text.length; index++) {
     if (bytes[start + index] !== text.charCodeAt(index)) return false;
@@ -20,9 +24,29 @@ export class ReadingTap extends internals.Tap {
   /** avsc checks bounds only at the end, so a damaged count could keep it reading nothing for hours. */
   override readLong(): number {
     if (this.pos >= this.buf.length || this.pos < this.#reached) throw new Error('its lengths do not add up');
+    const first = this.buf[this.pos] as number;
+    if (first < 128) {
+      this.#reached = ++this.pos;
+      return (first >> 1) ^ -(first & 1);
+    }
     const value = super.readLong();
     this.#reached = this.pos;
     return value;
+  }
+
+  readSafeLong(): number {
+    const value = this.readLong();
+    if (!isSafeLong(value)) throw new Error('a number is too large to be read exactly');
+    return value;
+  }
+
+  /** How many items the next block of an array or a map holds. */
+  readCount(): number {
+    const count = this.readLong();
+    // A negative count is followed by the block's size in bytes.
+    if (count < 0) this.readLong();
+    if (Math.abs(count) > this.buf.length - this.pos) throw new Error('its lengths do not add up');
+    return Math.abs(count);
   }
 
   override readString(): string {
@@ -50,12 +74,17 @@ export class ReadingTap extends internals.Tap {
 
   checkCount(): void {
     const start = this.pos;
-    if (Math.abs(super.readLong()) > this.buf.length - start) throw new Error('its lengths do not add up');
-    this.pos = start;
+    this.readCount();
+    this.pos = this.#reached = start;
   }
 }
 
 export class WritingTap extends internals.Tap {
+  override writeLong(value: number): void {
+    if (value >= 0 && value < 64) this.buf[this.pos++] = value << 1;
+    else super.writeLong(value);
+  }
+
   /** Unlike avsc's own, it writes half a surrogate pair as U+FFFD, so that every reader gets valid UTF-8. */
   override writeString(text: string): void {
     const { buf, pos } = this;

@@ -11,6 +11,8 @@ export interface Fetched {
   nextOffset: number;
   /** Offsets left to read after these. */
   lag: number;
+  /** Whether any of those could be read at once, which those of an open transaction cannot. */
+  hasMore: boolean;
 }
 
 export interface FetchOptions extends TopicPartition {
@@ -66,9 +68,10 @@ async function fetchAt(client: Client, options: FetchOptions): Promise<Fetched> 
     waitMs,
   );
   const answer = topics[0]?.partitions[0];
-  if (!answer?.bytes) return { records: [], nextOffset: offset, lag: 0 };
+  if (!answer?.bytes) return { records: [], nextOffset: offset, lag: 0, hasMore: false };
   const { records, nextOffset } = await decodeBatches(answer.bytes, offset, answer.aborted);
-  return { records, nextOffset, lag: Math.max(answer.highWatermark - nextOffset, 0) };
+  const lag = Math.max(answer.highWatermark - nextOffset, 0);
+  return { records, nextOffset, lag, hasMore: nextOffset < answer.lastStableOffset };
 }
 
 /** Committed records from `offset` on. An offset that the log does not hold moves to the nearest one that it does. */
@@ -87,6 +90,6 @@ export async function fetchCommitted(client: Client, options: FetchOptions, log:
         'Kafka does not hold this offset; going on from the nearest',
       );
     }
-    return { records: [], nextOffset, lag: end - nextOffset };
+    return { records: [], nextOffset, lag: end - nextOffset, hasMore: nextOffset < end };
   }
 }

@@ -1,6 +1,6 @@
 // Kafka's record batch format, version 2: https://kafka.apache.org/documentation/#recordbatch
+import { crc32c } from '@node-rs/crc32';
 import { decompress } from './compression.js';
-import { crc32c } from './hashes.js';
 
 export interface KeyValue {
   key: Buffer | null;

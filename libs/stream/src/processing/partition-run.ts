@@ -94,7 +94,13 @@ export class PartitionRun<Value> {
 
   async #loop(handler: PartitionHandler<Value>, producer: Producer, start: number): Promise<never> {
     const { processor, claim, reading, recovered } = this.options;
-    const reader = new PartitionReader(this.context, reading, processor.input, claim.partition);
+    const reader = new PartitionReader(
+      this.context,
+      reading,
+      processor.input,
+      claim.partition,
+      processor.gatherMs,
+    );
     const tickMs = (handler.tick && processor.tickMs) ?? Number.POSITIVE_INFINITY;
     const wanted = processor.ignoring === undefined ? undefined : startsOtherwise(processor.ignoring);
     let tickAtMs = performance.now() + tickMs;

@@ -5,7 +5,7 @@ import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { counter, counts, input, output } from '../../test/counter.js';
 import { followAll, notes, range, readAll, testbed } from '../../test/fixtures.js';
 import { outgoing } from '../contract.js';
-import { partitionFor } from '../kafka/hashes.js';
+import { partitionFor } from '../kafka/partitioner.js';
 
 afterEach(() => vi.restoreAllMocks());
 

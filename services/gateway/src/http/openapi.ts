@@ -1,7 +1,7 @@
 import { fieldIssues, plainMessages } from '@andon/schemas/issues';
 import swagger from '@fastify/swagger';
 import { jsonSchemaTransform, jsonSchemaTransformObject } from 'fastify-type-provider-zod';
-import type { z } from 'zod';
+import { z } from 'zod';
 import type { App } from '../gateway.js';
 import { access } from './access.js';
 import { errorBody, invalidFields } from './errors.js';
@@ -13,10 +13,14 @@ export async function describeRoutes(app: App): Promise<void> {
     if (route.config?.readsOwnBody && route.schema?.body) ownBodies.add(route.schema.body);
     route.schema = { ...route.schema, response: { ...(route.schema?.response ?? {}), default: errorBody } };
   });
-  app.setValidatorCompiler<z.ZodType>(({ schema }) => (value) => {
-    if (ownBodies.has(schema)) return { value };
-    const parsed = schema.safeParse(value, plainMessages);
-    return parsed.success ? { value: parsed.data } : { error: invalidFields(fieldIssues(parsed.error)) };
+  app.setValidatorCompiler<z.ZodType>(({ schema }) => {
+    if (ownBodies.has(schema)) return (value) => ({ value });
+    let compiled: z.ZodType | undefined;
+    return (value) => {
+      compiled ??= z.compile(schema);
+      const parsed = compiled.safeParse(value, plainMessages);
+      return parsed.success ? { value: parsed.data } : { error: invalidFields(fieldIssues(parsed.error)) };
+    };
   });
   // The compiler checks replies against their schemas; checking again would only cost time.
   app.setSerializerCompiler(() => (body) => JSON.stringify(body));

@@ -1,13 +1,9 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Workspaces } from '@andon/control-client';
 import { type Message, notificationKey } from '@andon/schemas/notifications';
 import { type Topic, topics } from '@andon/schemas/topics';
 import { type Effects, type Incoming, outgoing, type Stream } from '@andon/stream';
 import { type Announcement, announceAudit, announceDecision, announceReview } from './events.js';
 import { emailMessages, webhookMessages } from './messages.js';
-
-const batchIntervalMs = 200;
-const largeBatch = 200;
 
 function enqueue(messages: Message[], effects: Effects): void {
   for (const message of messages) {
@@ -37,19 +33,11 @@ export async function startAnnouncing(
       name: `notifier-${input.name}`,
       input,
       ignoring,
-      open() {
-        let nextBatchAt = 0;
-        return {
-          async prepare(records) {
-            // Each batch costs a transaction, so a trickle is left to gather.
-            const waitMs = nextBatchAt - performance.now();
-            if (waitMs > 0 && records.length < largeBatch) await sleep(waitMs);
-            nextBatchAt = performance.now() + batchIntervalMs;
-            await workspaces.catchUp();
-          },
-          handle: (record, effects) => enqueue(toWebhooks(announce(record.value), record), effects),
-        };
-      },
+      gatherMs: 500,
+      open: () => ({
+        prepare: () => workspaces.catchUp(),
+        handle: (record, effects) => enqueue(toWebhooks(announce(record.value), record), effects),
+      }),
     });
 
   await Promise.all([

@@ -50,12 +50,23 @@ const insertActions = bulkInsert<Incoming<DecisionRecord>>(
 
 function groupEvaluations(records: Incoming<DecisionRecord>[]): EvaluationGroup[] {
   const groups = new Map<string, EvaluationGroup>();
-  for (const { value, timestampMs } of records) {
-    const [workspaceId, traceId] = [storableKey(value.workspace_id), storableKey(value.trace_id)];
-    const timeMs = timeOfRecord(value.time_ms, timestampMs);
+  function groupOf(workspaceId: string, traceId: string, timeMs: number): EvaluationGroup {
     const key = compositeKey(workspaceId, traceId, timeMs);
     const group = groups.get(key) ?? { workspaceId, traceId, timeMs, matchedPolicyIds: [], packed: '' };
     groups.set(key, group);
+    return group;
+  }
+
+  let group: EvaluationGroup | undefined;
+  for (const { value, timestampMs } of records) {
+    const timeMs = timeOfRecord(value.time_ms, timestampMs);
+    // A span's evaluations come in a row.
+    if (
+      group?.traceId !== value.trace_id ||
+      group.workspaceId !== value.workspace_id ||
+      group.timeMs !== timeMs
+    )
+      group = groupOf(storableKey(value.workspace_id), storableKey(value.trace_id), timeMs);
     group.packed += packEvaluation(value);
     // A policy with `on_error: fire` fires without having matched.
     if (value.policy_id !== null && (value.matched || value.outcome === 'fired')) {
@@ -71,11 +82,11 @@ export const decisions: Projection = {
   tables: ['evaluations', 'actions', 'firings', 'firing_counts'],
   feeds: [
     feed(topics.decisions, async (records, { database }) => {
-      const events = (event: DecisionRecord['event']) =>
-        withoutTombstones(records).filter(({ value }) => value.event === event);
+      const all = withoutTombstones(records);
+      const events = (event: DecisionRecord['event']) => all.filter(({ value }) => value.event === event);
       await appendEvaluations(database, groupEvaluations(events('policy_evaluation')));
       await insertActions(database, events('action'));
-      await writeFirings(database, withoutTombstones(records));
+      await writeFirings(database, all);
     }),
   ],
   pruners: [pruneByTime('evaluations'), pruneByTime('actions'), ...pruneCounted('firings', firingTally)],

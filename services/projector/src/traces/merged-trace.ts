@@ -81,13 +81,10 @@ export class MergedTrace {
       this.outlines.set(id, stored.outline);
       this.changedSpans.set(id, stored);
     }
-    const texts = [part, ...part.spans].flatMap(({ name, input, output, error }) => [
-      name,
-      input,
-      output,
-      error,
-    ]);
-    for (const text of new Set([part.external_id, ...texts])) {
+    const texts = new Set([part.external_id]);
+    for (const { name, input, output, error } of [part, ...part.spans])
+      texts.add(name).add(input).add(output).add(error);
+    for (const text of texts) {
       if (text) for (const word of wordsOf(text.slice(0, searchedLength))) this.allWords.add(word);
     }
   }

@@ -39,11 +39,19 @@ function merged<Value>(
   return Object.fromEntries([...all].sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
-const claimsOf = <Value>(atMs: number, values: Record<string, Value>): [string, Claim<Value>][] =>
-  Object.entries(values).map(([name, value]) => [name, [atMs, value]]);
+function claimsOf<Value>(atMs: number, values: Record<string, Value>): [string, Claim<Value>][] {
+  return Object.keys(values).map((name) => [name, [atMs, values[name] as Value]]);
+}
 
-const present = <Value>(values: Record<string, Value | null>) =>
-  Object.fromEntries(Object.entries(values).filter(([, value]) => value !== null)) as Record<string, Value>;
+/** A fact that is null makes no claim, whereas a null in a map does. */
+function factsOf<Value>(values: Record<string, Value | null>, timeOf: (value: Value) => number) {
+  const claims: [string, Claim<Value>][] = [];
+  for (const name in values) {
+    const value = values[name] as Value | null;
+    if (value !== null) claims.push([name, [timeOf(value), value]]);
+  }
+  return claims;
+}
 
 /** By the sender's clock, so that it is the same whenever the part arrives. 0 where the part names no time. */
 const timeOfPart = (part: TracePart): number =>
@@ -56,17 +64,30 @@ const timeOfPart = (part: TracePart): number =>
 export function withStated(known: StatedTrace, part: TracePart): StatedTrace {
   const atMs = timeOfPart(part);
   const { project, environment, session_id, external_id, name, model, input, output, context, error } = part;
-  const texts = { project, environment, session_id, external_id, name, model, input, output, context, error };
+  const error_type = errorTypeOf(part);
+  const texts = {
+    project,
+    environment,
+    session_id,
+    external_id,
+    name,
+    model,
+    input,
+    output,
+    context,
+    error,
+    error_type,
+  };
   const amounts = { latency_ms: tidyAmount(part.latency_ms), cost: tidyAmount(part.cost) };
-  const times = present({ start_ms: tidyTime(part.start_ms), end_ms: tidyTime(part.end_ms) });
-  const timeClaims = Object.entries(times).flatMap(([field, ms]) => claimsOf(ms, { [field]: ms }));
+  const times = { start_ms: tidyTime(part.start_ms), end_ms: tidyTime(part.end_ms) };
+  const numbers = [...factsOf(amounts, () => atMs), ...factsOf(times, (ms) => ms)];
   return {
     texts: merged(
       known.texts,
-      claimsOf(atMs, present({ ...texts, error_type: errorTypeOf(part) })),
+      factsOf(texts, () => atMs),
       openingFacts,
     ),
-    numbers: merged(known.numbers, [...claimsOf(atMs, present(amounts)), ...timeClaims], openingFacts),
+    numbers: merged(known.numbers, numbers, openingFacts),
     tags: merged(known.tags, claimsOf(atMs, part.tags)),
     metadata: merged(known.metadata, claimsOf(atMs, tidyMetadata(part.metadata))),
     scores: merged(known.scores, claimsOf(atMs, tidyScores(part.scores))),

@@ -33,9 +33,9 @@ const inlineSetsOf = ({ spans }: TracePart): ScoreSet[] =>
   );
 
 const numbersOf = ({ scores }: ScoreSet): ScoreRow['numbers'] =>
-  scores.flatMap(({ name, value }) =>
-    value !== null && Number.isFinite(value) ? [[storableKey(name), value]] : [],
-  );
+  scores
+    .filter(({ value }) => Number.isFinite(value))
+    .map(({ name, value }) => [storableKey(name), value as number]);
 
 export const writeScores = (database: Queryable, records: Incoming<ScoredPart>[]): Promise<void> =>
   insertScores(

@@ -2,8 +2,11 @@ import { isTimeMs, storableKey } from '@andon/database';
 
 export const keyCell = (text: string | null): string | null => (text === null ? null : storableKey(text));
 
-export const arrayCell = (items: Iterable<string>): string =>
-  `{${[...items].map((item) => `"${item.replace(/["\\]/g, '\\$&')}"`).join(',')}}`;
+const escaped = (item: string) =>
+  item.includes('"') || item.includes('\\') ? item.replace(/["\\]/g, '\\$&') : item;
+
+export const arrayCell = (items: string[]): string =>
+  items.length === 0 ? '{}' : `{"${items.map(escaped).join('","')}"}`;
 
 export const bytesCell = (bytes: Uint8Array | null): string | null =>
   bytes && `\\x${Buffer.from(bytes).toString('hex')}`;

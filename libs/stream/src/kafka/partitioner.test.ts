@@ -1,11 +1,7 @@
 import fc from 'fast-check';
 import { Partitioners } from 'kafkajs';
 import { expect, test } from 'vitest';
-import { crc32c, partitionFor } from './hashes.js';
-
-test('crc32c gives the standard check value', () => {
-  expect(crc32c(Buffer.from('123456789'))).toBe(0xe3069283);
-});
+import { partitionFor } from './partitioner.js';
 
 test("keys go where kafkajs's Java-compatible partitioner puts them", () => {
   const reference = Partitioners.DefaultPartitioner();
