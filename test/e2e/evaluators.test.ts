@@ -204,11 +204,17 @@ describe('scoring a held response', () => {
     const project = newProject(stack);
     await create(judge('held'));
     await project.policy({ trigger: 'eval_score.held > 0.5' });
-    const { verdict: outcome, trace_id } = await sender.must('POST', '/v1/check', {
+    await project.policy({ trigger: 'eval_score.held > 0.8', mode: 'dry-run' });
+    const {
+      verdict: outcome,
+      trace_id,
+      evaluations,
+    } = await sender.must('POST', '/v1/check', {
       project: project.name,
       output: 'Hm.',
     });
     expect(outcome).toBe('block');
+    expect(evaluations.map((evaluation) => evaluation.outcome)).toEqual(['fired', 'dry_run']);
     await stack.settle();
     expect((await scoreOf(trace_id, 'held')).value).toBe(0.9);
     expect(provider.requests).toHaveLength(1);
@@ -248,6 +254,35 @@ describe('judges in the stream', () => {
       { outcome, error: expect.stringContaining(`eval_score.${code} failed: ${code}: `) },
     ]);
     expect(await scoreOf(id, code)).toMatchObject({ value: null, error: expect.stringContaining(code) });
+  });
+
+  test('a check does not wait for a judge that only shadow and dry-run policies read', async () => {
+    const release = holdSlowTexts();
+    const project = newProject(stack);
+    await create(judge('on_trial', { timeout_ms: 120_000 }));
+    const enforcing = await project.policy({ trigger: 'output contains "slow"' });
+    const onTrial = (mode) => project.policy({ trigger: 'eval_score.on_trial > 0.5', mode });
+    const [shadow, dryRun] = [await onTrial('shadow'), await onTrial('dry-run')];
+    const request = { project: project.name, trace_id: 'on-trial', output: 'slow' };
+    const reply = await sender.must('POST', '/v1/check', request);
+    expect(reply).toMatchObject({ verdict: 'block', evaluations: [{ policy_id: enforcing.id }] });
+
+    await sender.must('POST', '/v1/check', request);
+    release();
+    await until('the shadow action', async () => (await project.actionsOf('on-trial')).length === 2);
+    await stack.settle();
+    expect(await stack.decisions('on-trial')).toMatchObject([
+      { event: 'policy_evaluation', policy_id: enforcing.id, decided_by: 'check' },
+      { event: 'action', policy_id: enforcing.id, status: 'applied' },
+      {
+        policy_id: shadow.id,
+        decided_by: 'stream',
+        outcome: 'fired',
+        values: { 'eval_score.on_trial': 0.9 },
+      },
+      { policy_id: dryRun.id, decided_by: 'stream', outcome: 'dry_run' },
+      { event: 'action', policy_id: shadow.id, mode: 'shadow' },
+    ]);
   });
 
   test('a hanging judge holds up only the parts that need it, and those keep their order', async () => {

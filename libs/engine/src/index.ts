@@ -1,4 +1,5 @@
 export { type Decision, type DecisionInput, decide } from './decisions/decide.js';
+export { deferredOf, withDeferred } from './decisions/deferral.js';
 export { type Depth, depthAfter, initialDepth } from './decisions/depth.js';
 export { actionIdOf, fingerprintOf } from './decisions/ids.js';
 export { compilePolicies, type PolicySet } from './decisions/policy-set.js';

@@ -37,4 +37,6 @@ export const inlineDecision = z.object({
   actions: z.array(
     z.object({ ...ofPolicy, type: z.enum(actionTypes), status: z.enum(actionStatuses), metadata: scalars }),
   ),
+  // The SDK finishes in the background what it does not wait for.
+  deferred: z.array(name).max(0).default([]),
 }) satisfies z.ZodType<InlineDecision>;

@@ -4,7 +4,7 @@ import { workspaceIdPattern } from '@andon/schemas/identity';
 import type { RemoteScoring } from '@andon/schemas/remote-scoring';
 import { topics } from '@andon/schemas/topics';
 import { traceKey } from '@andon/schemas/traces';
-import type { StartService } from '@andon/service';
+import { deploymentSecret, type StartService } from '@andon/service';
 import { outgoing } from '@andon/stream';
 import { LoggedCalls, needsJoining } from './logged-calls.js';
 import { withRemoteScores } from './remote-scores.js';
@@ -16,12 +16,15 @@ const releaseEveryMs = 250;
 
 export const start: StartService = async (context) => {
   const { stream, log } = context;
+  // Judges' keys are sealed with it, and its lack would otherwise show only when one is called.
+  deploymentSecret(context.env);
   const judges = openJudges(context);
   const workspaces = await openWorkspaces(stream);
 
   const local = stream.process({
     name: 'evaluator',
     input: topics.traces,
+    gatherMs: 40,
     open: () => ({
       prepare: (records) => workspaces.reach(records.map(({ value }) => value)),
       handle(record, effects) {

@@ -1,5 +1,6 @@
 import {
   anyInScope,
+  deferredOf,
   errorTypeOf,
   neededScores,
   type PolicySet,
@@ -8,7 +9,7 @@ import {
 } from '@andon/engine';
 import { type Suite, scoreWith } from '@andon/evaluators';
 import type { RemoteScoring } from '@andon/schemas/remote-scoring';
-import type { Score, Span, TracePart } from '@andon/schemas/traces';
+import type { InlineDecision, Score, Span, TracePart } from '@andon/schemas/traces';
 
 interface Rules {
   policySet: PolicySet;
@@ -19,12 +20,11 @@ const plain = { reason: null, error: null, findings: [] };
 
 /** Scores that the sender supplied or that an inline decision used stand; the rest are computed. */
 function localScores(
-  span: Span | undefined,
+  inline: readonly Score[],
   subject: Subject,
   suite: Suite,
   needed: readonly string[],
 ): Score[] {
-  const inline = span?.decisions.find(({ boundary }) => boundary === subject.boundary)?.scores ?? [];
   const scores = new Map<string, Score>(inline.map((score) => [score.name, score]));
   for (const [name, value] of Object.entries(subject.scores)) {
     if (!scores.has(name)) scores.set(name, { name, value, version: 'supplied', ...plain });
@@ -36,6 +36,18 @@ function localScores(
     if (score.value !== null || score.error !== null) scores.set(name, score);
   }
   return [...scores.values()];
+}
+
+/** A span that was decided inline is not decided again, so only what it deferred is waiting for scores. */
+function awaitedScores(
+  set: PolicySet,
+  subject: Subject,
+  inline: InlineDecision | undefined,
+): readonly string[] {
+  if (!subject.decided_inline) return neededScores(set, subject);
+  if (!inline?.deferred.length) return [];
+  const isKnown = (name: string) => inline.scores.some((score) => score.name === name);
+  return neededScores(deferredOf(set, inline), subject).filter((name) => !isKnown(name));
 }
 
 /** Computes what can be computed here, and lists what policies need from remote evaluators. */
@@ -58,11 +70,11 @@ export function scorePart(
   for (const span of part.spans) if (span.decisions.length > 0) decidedSpans.set(span.id, span);
   const wanted: RemoteScoring['wanted'] = [];
   const score_sets = subjects.map((subject, set) => {
-    // A span that was decided inline is not decided again, so no policy is waiting for its scores.
-    const needed = subject.decided_inline ? [] : neededScores(policySet, subject);
-    for (const name of needed) if (suite.remote.has(name)) wanted.push({ set, name });
     const { span_id, boundary } = subject;
-    return { span_id, boundary, scores: localScores(decidedSpans.get(span_id), subject, suite, needed) };
+    const inline = decidedSpans.get(span_id)?.decisions.find((decision) => decision.boundary === boundary);
+    const needed = awaitedScores(policySet, subject, inline);
+    for (const name of needed) if (suite.remote.has(name)) wanted.push({ set, name });
+    return { span_id, boundary, scores: localScores(inline?.scores ?? [], subject, suite, needed) };
   });
   return { scored: { part, score_sets }, wanted };
 }

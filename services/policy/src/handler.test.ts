@@ -68,7 +68,15 @@ function partitionWith(...policies) {
 
 function inline(policy) {
   const { evaluations, actions } = decisionOn([policy], { subject: aSubject(), decidedBy: 'sdk' });
-  return { boundary: 'output', decided_by: 'sdk', attempt: 0, scores: [], evaluations, actions };
+  return {
+    boundary: 'output',
+    decided_by: 'sdk',
+    attempt: 0,
+    scores: [],
+    evaluations,
+    actions,
+    deferred: [],
+  };
 }
 
 test('decides each subject on its own scores: evaluations, then actions, under the trace’s key', () => {

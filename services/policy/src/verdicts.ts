@@ -1,4 +1,13 @@
-import { decide, depthAfter, newSubjectsOf, type PolicySet, type Subject } from '@andon/engine';
+import {
+  type Depth,
+  decide,
+  deferredOf,
+  depthAfter,
+  type NewSubject,
+  newSubjectsOf,
+  type PolicySet,
+  type Subject,
+} from '@andon/engine';
 import type { Action, DecisionOrigin, PolicyEvaluation } from '@andon/schemas/decisions';
 import type { KillSwitchScope } from '@andon/schemas/killswitch';
 import type { InlineDecision, ScoredPart, Span } from '@andon/schemas/traces';
@@ -17,6 +26,9 @@ export interface Verdict {
   evaluations: PolicyEvaluation[];
   actions: Action[];
 }
+
+type Decider = DecisionOrigin['decided_by'];
+type Decided = Pick<Verdict, 'evaluations' | 'actions'>;
 
 export interface Judgement extends Progress {
   verdicts: Verdict[];
@@ -53,31 +65,46 @@ export function judge(scored: ScoredPart, { rules, past, nowMs, random }: Circum
     return !problem;
   }
 
-  for (const { mark, subject, scores, inline } of newSubjectsOf(scored, marks, isSound)) {
-    const { evaluations, actions } =
-      inline?.decision ??
-      decide({
-        policies: rules.policySet,
-        killSwitches: rules.killSwitches,
-        subject,
-        scores,
-        depth: judgement.depth,
-        decidedBy: 'stream',
-        random,
-      });
+  function add({ mark, subject }: NewSubject, decidedBy: Decider, { evaluations, actions }: Decided): void {
     judgement.depth = depthAfter(judgement.depth, actions);
     if (actions.length > 0) judgement.fired.push(mark);
     const origin: DecisionOrigin = {
-      time_ms: inline ? (part.received_ms ?? nowMs) : nowMs,
+      time_ms: decidedBy === 'stream' ? nowMs : (part.received_ms ?? nowMs),
       workspace_id: part.workspace_id,
       project: subject.project,
       environment: subject.environment,
       trace_id: subject.trace_id,
       span_id: subject.span_id,
       boundary: subject.boundary,
-      decided_by: inline?.decision.decided_by ?? 'stream',
+      decided_by: decidedBy,
     };
     judgement.verdicts.push({ subject, origin, evaluations, actions });
+  }
+
+  function decideHere(found: NewSubject, policies: PolicySet, depth: Depth): void {
+    const { subject, scores } = found;
+    const { killSwitches } = rules;
+    add(
+      found,
+      'stream',
+      decide({ policies, killSwitches, subject, scores, depth, decidedBy: 'stream', random }),
+    );
+  }
+
+  for (const found of newSubjectsOf(scored, marks, isSound)) {
+    const held = found.inline?.decision;
+    if (!held) {
+      decideHere(found, rules.policySet, judgement.depth);
+      continue;
+    }
+    add(found, held.decided_by, held);
+    if (held.deferred.length === 0) continue;
+    // They read `attempt` as it stood before the verdict.
+    const { enforce, shadow } = judgement.depth;
+    decideHere(found, deferredOf(rules.policySet, held), {
+      enforce: { ...enforce, cascade: held.attempt },
+      shadow,
+    });
   }
   return judgement;
 }

@@ -9,7 +9,7 @@ export interface Progress {
   depth: Depth;
 }
 
-export type Judgement = Omit<InlineDecision, 'boundary' | 'decided_by'>;
+export type Judgement = Omit<InlineDecision, 'boundary' | 'decided_by' | 'deferred'>;
 
 /**
  * Decides one subject in two steps, so that a shadow or dry-run policy never delays a reply.

@@ -129,7 +129,8 @@ export class Trace {
   /** Keeps the server from deciding a span that there was nothing to decide about. */
   markDecided(span: Span, boundary: Boundary): void {
     const attempt = this.depth.enforce.cascade;
-    span.decisions.push({ boundary, decided_by: 'sdk', attempt, scores: [], evaluations: [], actions: [] });
+    const nothing = { scores: [], evaluations: [], actions: [], deferred: [] };
+    span.decisions.push({ boundary, decided_by: 'sdk', attempt, ...nothing });
   }
 
   /** Opens the review that an enforced escalation asks for. */
@@ -165,7 +166,7 @@ export class Trace {
   }
 
   private record(span: Span, { boundary, input, output }: Subject, judgement: Judgement): void {
-    span.decisions.push({ boundary, decided_by: 'sdk', ...judgement });
+    span.decisions.push({ boundary, decided_by: 'sdk', ...judgement, deferred: [] });
     // One that was made in the background may come after a later boundary's.
     span.decisions.sort((a, b) => boundaries.indexOf(a.boundary) - boundaries.indexOf(b.boundary));
     for (const { type, id, mode, policy_name } of judgement.actions) {

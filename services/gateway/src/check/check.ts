@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { sha256 } from '@andon/audit-chain';
 import type { WorkspaceConfig } from '@andon/control-client';
-import { decide, neededScores, reviewRequestOf, type Subject, subjectOf } from '@andon/engine';
+import { decide, neededScores, reviewRequestOf, type Subject, subjectOf, withDeferred } from '@andon/engine';
 import type { Action } from '@andon/schemas/decisions';
 import { derivedKey } from '@andon/service/secrets';
 import type { Gateway } from '../gateway.js';
@@ -63,17 +63,17 @@ export function createChecker(gateway: Gateway): (caller: Caller, request: Check
     if (boundary === 'operation' && !request.operation)
       throw refuse('operation', 'is required at the operation boundary');
     const config = gateway.workspaces.get(workspaceId);
-    const { policies, policySet } = config;
     const state = stateOf(caller, request);
     const spanId = spanIdOf(request, state, config);
     const nowMs = Date.now();
     const { part, span } = partOf(request, { workspaceId, project, state, spanId, nowMs });
     const subject = subjectOf(part, span, boundary);
-    const needed = neededScores(policySet, subject);
+    const { policies, deferred } = withDeferred(config.policySet, subject, config.suite.remote);
+    const needed = neededScores(policies, subject);
     const scores = needed.length === 0 ? [] : await gateway.scorer.score(workspaceId, subject, needed);
 
     const decision = decide({
-      policies: policySet,
+      policies,
       // Read after scoring, so that a slow judge does not delay the brake.
       killSwitches: gateway.workspaces.get(workspaceId).killSwitches,
       subject,
@@ -84,7 +84,7 @@ export function createChecker(gateway: Gateway): (caller: Caller, request: Check
     });
     const { evaluations, actions, enforced, attempt } = decision;
     for (const action of actions) settle(action, request);
-    span.decisions = [{ boundary, decided_by: 'check', attempt, scores, evaluations, actions }];
+    span.decisions = [{ boundary, decided_by: 'check', attempt, scores, evaluations, actions, deferred }];
 
     // The review comes first: one with no trace times out, while an escalation with no review would never close.
     const review =
@@ -103,7 +103,7 @@ export function createChecker(gateway: Gateway): (caller: Caller, request: Check
       action: enforced
         ? presentAction(
             enforced,
-            policies.find(({ id }) => id === enforced.policy_id),
+            config.policies.find(({ id }) => id === enforced.policy_id),
             review,
           )
         : undefined,
