@@ -49,11 +49,15 @@ test('`test` fails on a mismatch and on no tests, with no server', async () => {
   expect(none).toMatchObject({ code: 1, stderr: expect.stringContaining('no tests') });
 });
 
-test('an export erases no tests', async () => {
-  await writeFile(join(cwd, 'tested.yaml'), manualFile);
+test.each([
+  ['a sound file', Buffer.from(manualFile)],
+  ['a file with a mistake', Buffer.from(manualFile.replace('rollout_pct', 'rollout'))],
+  ['one in UTF-16', Buffer.from(`\ufeff${manualFile.replace('rollout_pct', 'rollout')}`, 'utf16le')],
+])('an export erases no tests of %s', async (_, bytes) => {
+  await writeFile(join(cwd, 'tested.yaml'), bytes);
   const refusal = await andon(stack, 'export', '--out', 'tested.yaml');
   expect(refusal).toMatchObject({ code: 1, stderr: expect.stringContaining('tested.yaml has tests') });
-  expect(await readFile(join(cwd, 'tested.yaml'), 'utf8')).toBe(manualFile);
+  expect(await readFile(join(cwd, 'tested.yaml'))).toEqual(bytes);
 });
 
 test('apply is all or nothing, repeatable and audited, and removes only when pruning', async () => {

@@ -41,11 +41,13 @@ test('a drain that hangs ends with 1, and the log says so', async () => {
 });
 
 test.each([
-  ['ANDON_SECRET', ''],
-  ['ANDON_SECRET', 'too short'],
-  ['ANDON_PUBLIC_URL', 'nowhere'],
-])('the notifier does not start with %s=%j, and names it', async (variable, value) => {
-  const service = await launch('notifier', { ...isolatedEnv(), [variable]: value });
+  ['notifier', 'ANDON_SECRET', ''],
+  ['notifier', 'ANDON_SECRET', 'too short'],
+  ['notifier', 'ANDON_PUBLIC_URL', 'nowhere'],
+  ['evaluator', 'ANDON_SECRET', ''],
+  ['gateway', 'ANDON_TRUSTED_PROXIES', '10.0.0.0/8, true'],
+])('the %s does not start with %s=%j, and names it', async (name, variable, value) => {
+  const service = await launch(name, { ...isolatedEnv(), [variable]: value });
   onTestFinished(service.stop);
   await expect(service.started).rejects.toThrow(variable);
 });

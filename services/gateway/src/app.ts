@@ -12,6 +12,7 @@ import { measureRequests } from './http/request-metrics.js';
 
 export async function createApp(
   gateway: Gateway,
+  trustedProxies: string[] | false,
 ): Promise<{ handleRequest: RequestListener; close(): Promise<void> }> {
   const app: App = fastify({
     loggerInstance: gateway.log as FastifyBaseLogger,
@@ -19,7 +20,7 @@ export async function createApp(
     // One logger serves all requests: a child for each would cost more than a check does.
     childLoggerFactory: (logger) => logger,
     bodyLimit: mebibyte,
-    trustProxy: gateway.env.ANDON_TRUSTED_PROXIES?.trim() || false,
+    trustProxy: trustedProxies,
     frameworkErrors: sendError,
     // A base URL with a trailing slash makes some SDKs ask for //v1/….
     routerOptions: { ignoreDuplicateSlashes: true, ignoreTrailingSlash: true, maxParamLength: 2048 },

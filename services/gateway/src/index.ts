@@ -3,6 +3,8 @@ import { openDatabase } from '@andon/database';
 import { openJudges } from '@andon/judges';
 import type { StartService } from '@andon/service';
 import { createApp } from './app.js';
+import type { Gateway } from './gateway.js';
+import { trustedProxies } from './http/proxies.js';
 import { createTraceWriter } from './ingest/trace-writer.js';
 import { createReadModels } from './read-models/read-models.js';
 import { watchReviews } from './reviews/review-watch.js';
@@ -10,6 +12,7 @@ import { createScorer } from './scoring/scorer.js';
 
 export const start: StartService = async (context) => {
   const { env, log, stream } = context;
+  const proxies = trustedProxies(env);
   const judges = openJudges(context);
   // The pool connects on first use, so the gateway starts, and the kill-switch works, without Postgres.
   const database = openDatabase(env, log);
@@ -19,7 +22,7 @@ export const start: StartService = async (context) => {
     openCommands(stream),
     watchReviews(stream),
   ]);
-  const app = await createApp({
+  const gateway: Gateway = {
     ...context,
     workspaces,
     directory,
@@ -30,7 +33,8 @@ export const start: StartService = async (context) => {
     scorer: createScorer(workspaces, judges),
     database,
     readModels: createReadModels({ database, stream }),
-  });
+  };
+  const app = await createApp(gateway, proxies);
   return {
     handleRequest: app.handleRequest,
     async stop() {

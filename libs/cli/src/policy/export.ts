@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { writeFile } from 'node:fs/promises';
+import { readFile, writeFile } from 'node:fs/promises';
 import { readPolicyFiles, writePolicyFile } from '@andon/policy-files';
 import { type Policy, specOf } from '@andon/schemas/policy';
 import type { Command } from 'commander';
@@ -14,11 +14,12 @@ interface Options {
 
 /** The server has no copy of a file's tests. */
 async function refuseToLoseTests(out: string): Promise<void> {
-  if (
-    !statSync(out, { throwIfNoEntry: false })?.isFile() ||
-    (await readPolicyFiles([out])).tests.length === 0
-  )
-    return;
+  if (!statSync(out, { throwIfNoEntry: false })?.isFile()) return;
+  const { tests, problems } = await readPolicyFiles([out]);
+  // A file with a mistake reads as having none. Without its NULs, UTF-16 is searched as well as UTF-8.
+  const mayHaveTests =
+    problems.length > 0 && /\btests\W?\s*:/.test((await readFile(out, 'latin1')).replaceAll('\0', ''));
+  if (tests.length === 0 && !mayHaveTests) return;
   throw new Error(`${out} has tests, which an export would erase. Move them to a file of their own.`);
 }
 
