@@ -1,4 +1,5 @@
 import { policyDraft, withCaps } from '@andon/schemas/policy';
+import { buildPart, buildSpan } from '@andon/schemas/trace-builders';
 import { compilePolicies, decide, initialDepth, subjectOf } from '../src/index.js';
 
 /** Builders for tests. Each takes the fields that matter to the test. */
@@ -17,36 +18,9 @@ export const aPolicy = ({
   archived_at: null,
 });
 
-const nulls = (names) => Object.fromEntries(names.split(' ').map((name) => [name, null]));
-const shared = nulls(
-  'environment model input output context error error_type start_ms end_ms latency_ms cost',
-);
+export const aSpan = (fields = {}) => buildSpan({ id: 'span-1', name: 'chat', type: 'llm', ...fields });
 
-export const aSpan = (fields = {}) => ({
-  ...shared,
-  ...nulls('parent_span_id prompt_tokens completion_tokens'),
-  id: 'span-1',
-  name: 'chat',
-  type: 'llm',
-  metadata: {},
-  scores: {},
-  decisions: [],
-  ...fields,
-});
-
-export const aPart = (fields = {}) => ({
-  ...shared,
-  ...nulls('received_ms project session_id external_id name'),
-  workspace_id: 'ws_1',
-  trace_id: 'trace-1',
-  config_seq: 0,
-  killswitch_seq: 0,
-  tags: {},
-  metadata: {},
-  scores: {},
-  spans: [],
-  ...fields,
-});
+export const aPart = (fields = {}) => buildPart({ workspace_id: 'ws_1', trace_id: 'trace-1', ...fields });
 
 export const aSubject = (fields = {}) => ({ ...subjectOf(aPart(), aSpan(), 'output'), ...fields });
 

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { buildPart, buildSpan } from '@andon/schemas/trace-builders';
 import type { Span, TracePart } from '@andon/schemas/traces';
 import type { CallOptions } from '../calls.js';
 import { snapshotOf, toJson } from '../json.js';
@@ -20,57 +21,21 @@ export function nowMs(): number {
   return Math.abs(precise - Date.now()) < 1000 ? precise : Date.now();
 }
 
-// These two are spelled out: an object that starts with a spread gets a shape of its own, which slows all its readers.
-
-export const newSpan = (start: SpanStart): Span => ({
-  parent_span_id: null,
-  model: null,
-  input: null,
-  output: null,
-  context: null,
-  error: null,
-  error_type: null,
-  start_ms: nowMs(),
-  end_ms: null,
-  latency_ms: null,
-  prompt_tokens: null,
-  completion_tokens: null,
-  cost: null,
-  environment: null,
-  metadata: {},
-  scores: {},
-  decisions: [],
-  ...start,
-  id: start.id ?? randomUUID(),
-});
+export const newSpan = (start: SpanStart): Span =>
+  buildSpan({ start_ms: nowMs(), ...start, id: start.id ?? randomUUID() });
 
 /** What all of a trace's spans share, in the shape in which the engine meets it on the server too. */
-export const newHead = (start: TraceStart): TracePart => ({
-  workspace_id: '',
-  received_ms: null,
-  config_seq: 0,
-  killswitch_seq: 0,
-  trace_id: start.traceId || randomUUID(),
-  name: start.name ?? null,
-  project: start.project || null,
-  environment: start.environment || null,
-  session_id: start.sessionId || null,
-  external_id: null,
-  model: null,
-  input: start.input ?? null,
-  output: null,
-  context: null,
-  error: null,
-  error_type: null,
-  start_ms: nowMs(),
-  end_ms: null,
-  latency_ms: null,
-  cost: null,
-  tags: {},
-  metadata: start.metadata ? snapshotOf(start.metadata) : {},
-  scores: {},
-  spans: [],
-});
+export const newHead = (start: TraceStart): TracePart =>
+  buildPart({
+    trace_id: start.traceId || randomUUID(),
+    name: start.name,
+    project: start.project || null,
+    environment: start.environment || null,
+    session_id: start.sessionId || null,
+    input: start.input,
+    start_ms: nowMs(),
+    metadata: start.metadata ? snapshotOf(start.metadata) : {},
+  });
 
 function timeOf(ms: number | null): string | null {
   if (ms === null) return null;

@@ -1,6 +1,7 @@
 /** From 1.28 to 1.36 of the GenAI conventions, a call's messages are log records, sent apart from its span. */
 import { createHash } from 'node:crypto';
 import { loggedMessagesName } from '@andon/schemas/conversations';
+import { buildSpan } from '@andon/schemas/trace-builders';
 import type { JsonObject } from '../json.js';
 import { joinTurns, withTurnRanges } from '../text/turns.js';
 import { Attributes } from './attributes.js';
@@ -9,7 +10,7 @@ import { genAi, isContentEvent } from './conventions/gen-ai.js';
 import type { SpanInTrace } from './spans.js';
 import { idOf, integerOf, OtlpError, plainValue, textOf, timeOf } from './values.js';
 
-export interface LoggedMessage extends SpanEvent {
+interface LoggedMessage extends SpanEvent {
   traceId: string;
   spanId: string;
   timeMs: number | null;
@@ -36,7 +37,7 @@ function spanOf(messages: [LoggedMessage, ...LoggedMessage[]]): SpanInTrace[] {
     .update(JSON.stringify([spanId, input, output]))
     .digest('hex')
     .slice(0, 16);
-  const span = {
+  const span = buildSpan({
     id,
     parent_span_id: spanId,
     name: loggedMessagesName,
@@ -44,20 +45,10 @@ function spanOf(messages: [LoggedMessage, ...LoggedMessage[]]): SpanInTrace[] {
     model,
     input,
     output,
-    context: null,
-    error: null,
-    error_type: null,
     start_ms: timeMs,
     end_ms: messages.at(-1)?.timeMs ?? null,
-    latency_ms: null,
-    prompt_tokens: null,
-    completion_tokens: null,
-    cost: null,
-    environment: null,
     metadata: withTurnRanges({}, turns),
-    scores: {},
-    decisions: [],
-  };
+  });
   return [{ traceId, session, span }];
 }
 

@@ -1,3 +1,4 @@
+import { buildPart } from '@andon/schemas/trace-builders';
 import type { ReceivedPart } from '@andon/schemas/traces';
 import type { JsonObject } from '../json.js';
 import { Attributes } from './attributes.js';
@@ -26,27 +27,12 @@ export function emptyPart(resource: unknown): ReceivedPart {
   const attributes = new Attributes(objectOf(resource, 'resource').attributes);
   const project =
     attributes.label('andon.project', 'openinference.project.name') ?? attributes.label('service.name');
-  return {
+  return buildPart({
     trace_id: '',
     // OpenTelemetry's SDKs make up this name for a service that has none.
     project: project && !project.startsWith('unknown_service') ? project : null,
     environment: attributes.label('deployment.environment.name', 'deployment.environment') ?? null,
     session_id: attributes.label('session.id') ?? null,
-    external_id: null,
-    name: null,
-    model: null,
-    input: null,
-    output: null,
-    context: null,
-    error: null,
-    error_type: null,
-    start_ms: null,
-    end_ms: null,
-    latency_ms: null,
-    cost: null,
-    tags: {},
     metadata: metadataOf(attributes),
-    scores: {},
-    spans: [],
-  };
+  });
 }

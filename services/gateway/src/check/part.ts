@@ -1,5 +1,6 @@
 import { operationMetadataKey } from '@andon/engine';
 import type { Action } from '@andon/schemas/decisions';
+import { buildPart, buildSpan } from '@andon/schemas/trace-builders';
 import type { Span, TracePart } from '@andon/schemas/traces';
 import type { Boundary } from '@andon/schemas/vocabulary';
 import { readContent } from '@andon/trace-formats';
@@ -9,7 +10,7 @@ import type { CheckState } from './state.js';
 export const boundaryOf = ({ boundary, operation }: CheckRequest): Boundary =>
   boundary ?? (operation ? 'operation' : 'output');
 
-export interface Occasion {
+interface Occasion {
   workspaceId: string;
   project: string | null;
   state: CheckState;
@@ -20,9 +21,8 @@ export interface Occasion {
 function spanOf(request: CheckRequest, { state, spanId, nowMs }: Occasion): Span {
   const boundary = boundaryOf(request);
   const repeat = boundary === 'output' ? state.repeat : undefined;
-  const span: Span = {
+  const span = buildSpan({
     id: spanId,
-    parent_span_id: null,
     name: request.name || 'check',
     type: repeat?.type ?? 'llm',
     model: request.model || repeat?.model || null,
@@ -37,11 +37,8 @@ function spanOf(request: CheckRequest, { state, spanId, nowMs }: Occasion): Span
     prompt_tokens: request.prompt_tokens ?? null,
     completion_tokens: request.completion_tokens ?? null,
     cost: request.cost ?? null,
-    environment: null,
-    metadata: {},
     scores: request.scores ?? {},
-    decisions: [],
-  };
+  });
   // With no end time, a trigger reads the latency as unknown and not as 0.
   if (span.latency_ms === null) span.end_ms = null;
   if (boundary !== 'operation' || !request.operation) return span;
@@ -59,32 +56,17 @@ function spanOf(request: CheckRequest, { state, spanId, nowMs }: Occasion): Span
 /** The request as a trace part with one span, which the engine then reads as it reads any other. */
 export function partOf(request: CheckRequest, occasion: Occasion): { part: TracePart; span: Span } {
   const span = spanOf(request, occasion);
-  const part: TracePart = {
+  const part = buildPart({
     workspace_id: occasion.workspaceId,
     trace_id: occasion.state.trace_id,
     received_ms: occasion.nowMs,
-    config_seq: 0,
-    killswitch_seq: 0,
     project: occasion.project ?? (request.project || null),
     environment: request.environment || null,
     session_id: request.session_id || null,
-    external_id: null,
-    name: null,
-    model: null,
     input: span.type === 'tool' ? readContent(request.input) : null,
-    output: null,
-    context: null,
-    error: null,
-    error_type: null,
-    start_ms: null,
-    end_ms: null,
-    latency_ms: null,
-    cost: null,
-    tags: {},
     metadata: request.metadata ?? {},
-    scores: {},
     spans: [span],
-  };
+  });
   return { part, span };
 }
 
