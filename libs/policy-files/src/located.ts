@@ -1,13 +1,5 @@
-import {
-  type Document,
-  isMap,
-  isNode,
-  isScalar,
-  isSeq,
-  LineCounter,
-  parseAllDocuments,
-  type YAMLError,
-} from 'yaml';
+import { offsetOf } from '@andon/text-files/yaml';
+import { isScalar, LineCounter, parseAllDocuments, type YAMLError } from 'yaml';
 
 export type Path = readonly PropertyKey[];
 
@@ -44,20 +36,6 @@ function explain({ code, message }: YAMLError, line: string): string {
   if (/[“”]\s*:/.test(line)) return `${cause} Keys need straight quotes.`;
   const hint = quotingFaults.includes(code) && /^[\s-]*\w+: /.test(line);
   return hint ? `${cause} Put the whole value in single quotes.` : cause;
-}
-
-function offsetOf(document: Document, path: Path): number {
-  let node: unknown = document.contents;
-  let offset = document.contents?.range?.[0] ?? 0;
-  for (const step of path) {
-    const pair = isMap(node)
-      ? node.items.find(({ key }) => isScalar(key) && String(key.value) === step)
-      : undefined;
-    node = isSeq(node) ? node.items[Number(step)] : pair?.value;
-    const start = pair?.key ?? node;
-    if (isNode(start)) offset = start.range?.[0] ?? offset;
-  }
-  return offset;
 }
 
 /** JSON is read as the YAML that it also is, which gives it line numbers. Empty documents are left out. */

@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { readText } from '@andon/text-files';
-import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml';
+import { offsetOf } from '@andon/text-files/yaml';
+import { type Document, isMap, LineCounter, parseDocument, visit } from 'yaml';
 import { z } from 'zod';
 import { messageOf } from '../../errors.js';
 import { AgentError } from '../errors.js';
@@ -45,21 +46,6 @@ function fileSchema(registries: Registries) {
       })
       .optional(),
   });
-}
-
-/** Where the key or item at `path` begins, or else the nearest one above it. */
-function offsetOf(document: Document, path: readonly PropertyKey[]): number {
-  let node: unknown = document.contents;
-  let offset = document.contents?.range?.[0] ?? 0;
-  for (const step of path) {
-    const pair = isMap(node)
-      ? node.items.find(({ key }) => isScalar(key) && String(key.value) === step)
-      : undefined;
-    node = pair ? pair.value : isSeq(node) && node.items[Number(step)];
-    const marker = pair ? pair.key : node;
-    if (isNode(marker)) offset = marker.range?.[0] ?? offset;
-  }
-  return offset;
 }
 
 function offsetOfLooseAlias(document: Document): number {
