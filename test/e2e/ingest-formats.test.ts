@@ -5,7 +5,6 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { runCli } from '@andon/test/cli';
 import { clientOf } from '@andon/test/client';
-import { exampleOf, runExample } from '@andon/test/doc-examples';
 import { anyValue, hexId, otlpRequest, otlpSpan, toProtobuf } from '@andon/test/otlp';
 import { newProject } from '@andon/test/scenario';
 import { startStack } from '@andon/test/stack';
@@ -344,12 +343,4 @@ test('andon ingest sends what it can, names each bad line, and fails', async () 
   ]);
   const traces = await Promise.all(['file-1', 'file-2', 'file-3', span.traceId].map((id) => traceOf(id)));
   expect(traces.map(({ output }) => output)).toEqual(['café', null, null, 'exported']);
-});
-
-test('the example in docs/ingest.md sends a trace', async () => {
-  await runExample(exampleOf('docs/ingest.md', "JSON and TruLayer's SDKs", 'sh'), {
-    ANDON_URL: stack.url,
-    ANDON_API_KEY: stack.apiKey,
-  });
-  expect(await traceOf('order-1042')).toMatchObject({ project: 'support', output: 'It ships on Monday.' });
 });

@@ -1,6 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { withStream } from '@andon/cli/connect';
 import { topics } from '@andon/schemas/topics';
+import { exampleOf, runExample } from '@andon/test/doc-examples';
 import { newProject } from '@andon/test/scenario';
 import { startStack } from '@andon/test/stack';
 import { afterAll, beforeAll, expect, test } from 'vitest';
@@ -123,4 +124,15 @@ test('a record that cannot be decoded is dead-lettered, and its partition moves 
   expect(letters).toMatchObject([
     { topic: 'traces', workspace_id: 'default', value: Buffer.from('not Avro'), reason: expect.any(String) },
   ]);
+});
+
+test('the example in docs/ingest.md sends a trace', async () => {
+  await runExample(exampleOf('docs/ingest.md', "JSON and TruLayer's SDKs", 'sh'), {
+    ANDON_URL: stack.url,
+    ANDON_API_KEY: stack.apiKey,
+  });
+  expect(await stack.owner.get('/v1/traces/order-1042')).toMatchObject({
+    status: 200,
+    body: { project: 'support', output: 'It ships on Monday.' },
+  });
 });

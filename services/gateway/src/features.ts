@@ -13,6 +13,7 @@ import { ingestRoutes } from './ingest/routes.js';
 import { killSwitchRoutes } from './killswitch/routes.js';
 import { invitationRoutes } from './members/invitations.js';
 import { memberRoutes } from './members/routes.js';
+import { tokenRoutes } from './members/tokens.js';
 import { overviewRoutes } from './overview/routes.js';
 import { policyRoutes } from './policies/routes.js';
 import { holderRoutes } from './reviews/holder-routes.js';
@@ -39,6 +40,7 @@ export const features: Routes[] = [
   apiKeyRoutes,
   consoleRoutes,
   memberRoutes,
+  tokenRoutes,
   invitationRoutes,
   sessionRoutes,
   configRoutes,

@@ -14,7 +14,7 @@ import type { TraceEnd } from '../traces/parts.js';
 import type { Trace } from '../traces/trace.js';
 import { type Attempt, type Called, callModel, type Invoke } from './call-model.js';
 import { describeFailure } from './failure.js';
-import type { Edits, Format } from './format.js';
+import type { Outcome } from './outcome.js';
 
 export interface Call {
   /** The span's name. */
@@ -29,20 +29,6 @@ export interface Call {
 interface Stop {
   text: string;
   reviewId?: string;
-}
-
-export type Outcome<Value> = { report: Report } & (
-  | { kind: 'released'; value: Value }
-  | { kind: 'edited'; value: Value | undefined; edits: Edits }
-  | { kind: 'withheld'; value: Value | undefined; text: string }
-);
-
-export function bodyAfter<Body>(outcome: Outcome<Body>, format: Format<Body>): Body {
-  if (outcome.kind === 'released') return outcome.value;
-  const { value } = outcome;
-  return outcome.kind === 'edited'
-    ? format.edited(value, outcome.edits)
-    : format.withheld(value, outcome.text);
 }
 
 const digestOf = (input: string): string => createHash('sha256').update(`input:${input}`).digest('hex');

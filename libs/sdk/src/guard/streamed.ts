@@ -4,11 +4,10 @@ import { nowMs } from '../traces/parts.js';
 import { abortable, linkedTo } from '../waiting.js';
 import type { Answer, Attempt } from './call-model.js';
 import type { StreamFormat } from './format.js';
-import { bodyAfter, type Call, GuardedCall, type Outcome } from './guarded-call.js';
+import { type Call, GuardedCall } from './guarded-call.js';
+import { bodyAfter, type Outcome } from './outcome.js';
 
-export type Open<Event> = (
-  invocation: Invocation,
-) => PromiseLike<AsyncIterable<Event>> | AsyncIterable<Event>;
+type Open<Event> = (invocation: Invocation) => PromiseLike<AsyncIterable<Event>> | AsyncIterable<Event>;
 
 /** Some sources end quietly when they are aborted, and others go on. Here both throw. */
 async function* heeding<Event>(source: AsyncIterable<Event>, signal: AbortSignal | undefined) {
@@ -88,7 +87,7 @@ class GuardedStream<Body, Event> {
   }
 }
 
-export interface Delivery<Event> {
+interface Delivery<Event> {
   events: AsyncGenerator<Event>;
   /** Aborting it ends the model's stream too. */
   controller: AbortController;

@@ -1,7 +1,8 @@
 import type { Invocation } from '../calls.js';
 import type { Core } from '../core.js';
 import type { Format } from './format.js';
-import { bodyAfter, type Call, GuardedCall } from './guarded-call.js';
+import { type Call, GuardedCall } from './guarded-call.js';
+import { bodyAfter } from './outcome.js';
 
 /** Guards a call whose reply comes in one piece. */
 export async function guardWhole<Body>(

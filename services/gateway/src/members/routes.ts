@@ -1,47 +1,24 @@
-import { digestOf, newToken } from '@andon/control-client';
-import { type Credential, type Member, type NewCredential, withoutHash } from '@andon/schemas/identity';
+import type { Member } from '@andon/schemas/identity';
 import { z } from 'zod';
 import type { Routes } from '../gateway.js';
 import { access } from '../http/access.js';
 import { change } from '../http/control.js';
-import { notFound } from '../http/errors.js';
 import { briefly } from '../http/freshness.js';
 import { idParams, listOf, listQuery, pageOf } from '../http/lists.js';
 import { credentialOf } from '../sessions/accounts.js';
 import { mintInvitation } from './invitations.js';
-import { emailText, invitationBody, label, memberBody, role } from './shapes.js';
-
-const tokenBody = z
-  .object({
-    id: z.string(),
-    member_id: z.string(),
-    name: z.string(),
-    prefix: z.string(),
-    created_at: z.string(),
-    expires_at: z.string().nullable(),
-  })
-  .meta({ id: 'MemberToken' });
+import { emailText, invitationBody, label, memberBody, role, shownOnce } from './shapes.js';
+import { mintToken } from './tokens.js';
 
 const listedMemberBody = memberBody.extend({
   has_password: z.boolean(),
   invitation_expires_at: z.string().nullable().describe('Of the link that has not been used yet, if any.'),
 });
 
-const shownOnce = { token: z.string().describe('Only this reply shows it.') };
 const tags = ['Members'];
 const config = { access: access.owners };
 
-function mintToken(name: string): { credential: NewCredential; shown: { token: string } } {
-  const token = newToken('member');
-  return { shown: { token }, credential: { type: 'token', name, expires_at: null, ...digestOf(token) } };
-}
-
 export const memberRoutes: Routes = (app, gateway) => {
-  async function identityOf(workspaceId: string) {
-    await briefly(gateway.directory.catchUp());
-    return gateway.directory.get(workspaceId);
-  }
-
   app.post(
     '/v1/members',
     {
@@ -84,7 +61,8 @@ export const memberRoutes: Routes = (app, gateway) => {
       },
     },
     async ({ caller: { workspaceId }, query }) => {
-      const members = [...(await identityOf(workspaceId)).all('member').values()].map((member) => {
+      await briefly(gateway.directory.catchUp());
+      const members = [...gateway.directory.get(workspaceId).all('member').values()].map((member) => {
         const held = (type: 'password' | 'invitation') =>
           credentialOf(gateway.directory, { workspaceId, member }, type);
         return {
@@ -125,74 +103,5 @@ export const memberRoutes: Routes = (app, gateway) => {
       },
     },
     ({ caller, params }) => change<Member>(gateway, caller, { type: 'RemoveMember', id: params.id }),
-  );
-
-  app.post(
-    '/v1/members/:id/tokens',
-    {
-      config,
-      schema: {
-        summary: 'Create a token for a member',
-        tags,
-        params: idParams,
-        body: z.strictObject({ name: label.default('Token') }),
-        response: { 201: tokenBody.extend(shownOnce) },
-      },
-    },
-    async ({ caller, params, body }, reply) => {
-      const { credential, shown } = mintToken(body.name);
-      const created = await change<Credential>(gateway, caller, {
-        type: 'AddCredential',
-        member_id: params.id,
-        credential,
-      });
-      return reply.status(201).send({ ...withoutHash(created), ...shown });
-    },
-  );
-
-  app.get(
-    '/v1/members/:id/tokens',
-    {
-      config: { access: access.auditors },
-      schema: {
-        summary: 'List a member’s tokens',
-        tags,
-        params: idParams,
-        querystring: listQuery,
-        response: { 200: listOf(tokenBody) },
-      },
-    },
-    async ({ caller, params, query }) => {
-      const identity = await identityOf(caller.workspaceId);
-      if (!identity.all('member').has(params.id)) throw notFound('member');
-      const credentials = [...identity.all('credential').values()];
-      return pageOf(
-        credentials
-          .filter(({ member_id, type }) => member_id === params.id && type === 'token')
-          .map(withoutHash),
-        query,
-      );
-    },
-  );
-
-  app.delete(
-    '/v1/members/:id/tokens/:token_id',
-    {
-      config,
-      schema: {
-        summary: 'Revoke a member’s token',
-        tags,
-        params: idParams.extend({ token_id: z.string() }),
-        response: { 200: tokenBody },
-      },
-    },
-    async ({ caller, params }) =>
-      withoutHash(
-        await change<Credential>(gateway, caller, {
-          type: 'RevokeCredential',
-          member_id: params.id,
-          id: params.token_id,
-        }),
-      ),
   );
 };

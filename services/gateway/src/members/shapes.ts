@@ -12,3 +12,16 @@ export const memberBody = z
 export const invitationBody = z
   .object({ url: z.string().describe('Works once. Only this reply shows it.'), expires_at: z.string() })
   .meta({ id: 'Invitation' });
+
+export const tokenBody = z
+  .object({
+    id: z.string(),
+    member_id: z.string(),
+    name: z.string(),
+    prefix: z.string(),
+    created_at: z.string(),
+    expires_at: z.string().nullable(),
+  })
+  .meta({ id: 'MemberToken' });
+
+export const shownOnce = { token: z.string().describe('Only this reply shows it.') };
