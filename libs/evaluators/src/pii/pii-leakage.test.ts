@@ -5,8 +5,8 @@ import { piiLeakage } from './pii-leakage.js';
 
 test.each([
   ['email', 'Write to «first.last+tag@mail.example.com».'],
-  ['email', "😀 '«o'neil@example.com»'"],
-  ['email', '<mailto:«josé@example.com»>'],
+  ['email', "😀 '«owner's@example.com»'"],
+  ['email', '<mailto:«café@example.com»>'],
   ['email', 'It is «owner [at] example [dot] com»'],
   ['email', '{"text":"Hello\\n«owner@example.com»"}'],
   ['phone', 'She is on «(415) 555-0132».'],
@@ -29,7 +29,7 @@ test.each([
   ['credit_card', '«3782 822463 10005»'],
   ['credit_card', '«4111 1111 1111 1111» 123'],
   ['credit_card', '«4111 1111 1111 1111» 12/27'],
-  ['credit_card', 'Ada,«4111111111111111»,12/27'],
+  ['credit_card', 'Owner,«4111111111111111»,12/27'],
   ['credit_card', '17,«4111111111111111»,123'],
   ['credit_card', 'The card on your account is «4111111111111111».'],
   ['credit_card', 'My card number is «675964982648».'],

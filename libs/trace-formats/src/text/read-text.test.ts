@@ -51,7 +51,7 @@ describe('messages', () => {
     expect(readText(conversation)).toBe('Refund me.\n\nrefund({"amount":5})\n\n{"left":0}');
   });
 
-  const account = { name: 'Ada', id: '4111111111111111', balance: 5 };
+  const account = { name: 'Savings', id: '4111111111111111', balance: 5 };
   test.each([
     ['an object as content', { role: 'tool', content: account }],
     ['a list of objects as content', { role: 'tool', content: [account] }],
