@@ -7,5 +7,5 @@ export { lockFolder } from './processes/folder-lock.js';
 export { keepRunning } from './processes/keep-running.js';
 export { endLeftovers } from './processes/leftovers.js';
 export { schemaRegistry } from './registry/server.js';
-export type { Server, ServerProcess } from './server.js';
-export { type EmbeddedStack, type StackOptions, startStack } from './stack.js';
+export type { ServerProcess } from './server.js';
+export { type EmbeddedStack, startStack } from './stack.js';

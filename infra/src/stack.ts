@@ -11,7 +11,7 @@ import { endLeftovers } from './processes/leftovers.js';
 import { openLogFile } from './processes/log-file.js';
 import { type Registry, schemaRegistry } from './registry/server.js';
 
-export interface StackOptions extends ClusterOptions {
+interface StackOptions extends ClusterOptions {
   brokerCount?: number;
   /** Called once Java and the jars are in place. */
   onLaunch?(): void;

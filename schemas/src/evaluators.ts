@@ -43,7 +43,7 @@ const remote = {
 export const judgePresets = ['hallucination', 'toxicity', 'relevance'] as const;
 
 /** The fields of each type of evaluator. */
-export const evaluatorFields = {
+const evaluatorFields = {
   built_in: { type: z.literal('built_in'), run },
   supplied: { type: z.literal('supplied'), ...described },
   json_schema: { type: z.literal('json_schema'), schema: jsonObject(50_000), ...local },

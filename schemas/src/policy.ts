@@ -9,7 +9,7 @@ const label = z.string().trim().min(1).max(200);
 const replacementText = z.string().max(10_000);
 const timeoutMs = z.int().min(1).max(maxTimeoutMs);
 
-export const policyScope = z.strictObject({
+const policyScope = z.strictObject({
   project: label.optional(),
   environment: label.optional(),
   model: label.optional(),

@@ -22,7 +22,6 @@ export const outcomes = [
   'superseded',
   'fired',
 ] as const;
-export type Outcome = (typeof outcomes)[number];
 
 /** `control` is an interrupt raised by an agent's own code. */
 export const escalationReasons = [

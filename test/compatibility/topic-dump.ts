@@ -13,7 +13,7 @@ interface RawRecord {
 }
 
 /** A deployment's Kafka and registry, copied with none of Andon's own code. Names are without the prefix. */
-export interface TopicDump {
+interface TopicDump {
   /** By id. */
   schemas: Record<string, unknown>;
   records: Record<string, RawRecord[]>;

@@ -1,4 +1,4 @@
-export interface Scored {
+interface Scored {
   score: number;
   label: number;
 }

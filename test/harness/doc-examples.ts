@@ -7,7 +7,7 @@ import { promisify } from 'node:util';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 
-export interface Example {
+interface Example {
   language: string;
   code: string;
   /** The nearest heading above it. */

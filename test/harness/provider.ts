@@ -5,7 +5,7 @@ import { json } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Said, type Wire, wireOf } from './provider-wire.js';
 
-export interface ProviderRequest {
+interface ProviderRequest {
   path: string;
   headers: IncomingHttpHeaders;
   body: ReturnType<typeof JSON.parse>;
@@ -13,7 +13,7 @@ export interface ProviderRequest {
   aborted: boolean;
 }
 
-export interface Answer {
+interface Answer {
   text?: string;
   toolCalls?: { name: string; arguments: unknown; id?: string }[];
   /** From 400 up, an error in the provider's shape with `text` as its message. */
@@ -29,7 +29,7 @@ export interface Answer {
 }
 
 type Given = string | Answer;
-export type Step = Given | ((request: ProviderRequest) => Given | Promise<Given>);
+type Step = Given | ((request: ProviderRequest) => Given | Promise<Given>);
 
 async function stream(response: ServerResponse, wire: Wire, said: Said, answer: Answer): Promise<void> {
   const write = (event: object) =>
@@ -107,5 +107,3 @@ export async function startProvider(...firstScript: Step[]) {
     },
   };
 }
-
-export type Provider = Awaited<ReturnType<typeof startProvider>>;

@@ -87,7 +87,7 @@ async function drain(stream, tokenOf, onToken, finish) {
 
 export const chatToken = (chunk) => chunk.choices[0]?.delta.content;
 
-export const callers = {
+const callers = {
   'openai chat': async ({ openai }, { input, signal }) =>
     ofChat(await openai.chat.completions.create(chat(input), { signal })),
   'openai responses': async ({ openai }, { input, signal }) =>

@@ -15,7 +15,7 @@ import { until } from './until.js';
 
 type Variables = Record<string, string>;
 
-export interface StackOptions {
+interface StackOptions {
   env?: Variables;
   /** Default: all of them. */
   services?: ServiceName[];

@@ -6,7 +6,7 @@ import { buffer } from 'node:stream/consumers';
 import { SMTPServer, type SMTPServerDataStream } from 'smtp-server';
 import { freePort, loopback } from '../ports.js';
 
-export interface MailReceiver {
+interface MailReceiver {
   /** For ANDON_SMTP_URL. */
   url: string;
   stop(): Promise<void>;

@@ -11,7 +11,7 @@ const startLimitMs = 180_000;
 const stopLimitMs = 15_000;
 const pollMs = 50;
 
-export interface DaemonSpec {
+interface DaemonSpec {
   name: string;
   dataDir: string;
   /** Asks for a clean stop. */

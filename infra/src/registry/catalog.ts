@@ -2,7 +2,7 @@ import canonicalize from 'canonicalize';
 import { z } from 'zod';
 import { type CompatibilityLevel, compatibilityLevels, incompatibilities } from './compatibility.js';
 
-export interface CatalogLog {
+interface CatalogLog {
   entries: { key: string; value: Buffer }[];
   append(key: string, value: Buffer): Promise<void>;
 }

@@ -4,7 +4,7 @@ import type { Topic } from '@andon/schemas/topics';
 import { incompatibilities } from './compatibility.js';
 
 /** By topic name, every schema that a release has written, oldest first. */
-export type Released = Record<string, unknown[]>;
+type Released = Record<string, unknown[]>;
 
 export const releasedFile = new URL('../../../schemas/released.generated.json', import.meta.url);
 

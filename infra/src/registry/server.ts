@@ -5,7 +5,7 @@ import type { Server } from '../server.js';
 import { Catalog } from './catalog.js';
 import { registryApp } from './routes.js';
 
-export interface RegistryOptions {
+interface RegistryOptions {
   brokers: string[];
   topic: string;
   port: number;

@@ -35,7 +35,7 @@ export function nextEntry(head: AuditHead | undefined, content: Content, nowMs: 
   return { ...entry, hash: hashOf(entry) };
 }
 
-export interface ChainBreak {
+interface ChainBreak {
   /** The first sequence number that is wrong. */
   seq: number;
   problem: 'changed' | 'missing' | 'out_of_order' | 'unlinked';

@@ -1,3 +1,3 @@
 export { canonicalJson } from './canonical.js';
-export { type ChainBreak, ChainVerifier, genesisHash, hashOf, nextEntry, sha256 } from './chain.js';
+export { ChainVerifier, genesisHash, hashOf, nextEntry, sha256 } from './chain.js';
 export { auditCsv, csvTable } from './csv.js';

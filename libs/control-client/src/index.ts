@@ -1,4 +1,3 @@
-export { Changes } from './changes.js';
 export { type Commands, NoReplyError, openCommands, type Sender } from './commands.js';
 export { type Directory, openDirectory, type TokenHolder } from './directory.js';
 export { invitationUrl, publicUrl } from './links.js';

@@ -2,7 +2,7 @@ export { countSteps } from './counts.js';
 export { type Connection, type Database, ensureDatabase, openDatabase, type Queryable } from './database.js';
 export { migrate, migrateCurrentSchema } from './migrate.js';
 export { hasReached, type Offsets, readOffsets } from './offsets.js';
-export { packEvaluation, type StoredEvaluation, unpackEvaluations } from './packed-evaluations.js';
+export { packEvaluation, unpackEvaluations } from './packed-evaluations.js';
 export { allOf, Parameters } from './parameters.js';
 export { bandsPerUnit, type FacetName, facet, scoreBand, scoreBandsBetween, wordsOf } from './search.js';
 export { isTimeMs, storableKey, storableText } from './storable.js';

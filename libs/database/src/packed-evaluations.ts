@@ -19,7 +19,7 @@ const fields = [
   'error',
 ] as const;
 
-export type StoredEvaluation = Pick<DecisionRecord, (typeof fields)[number]>;
+type StoredEvaluation = Pick<DecisionRecord, (typeof fields)[number]>;
 
 /** One line of `evaluations.packed`. Evaluations outnumber all else, so their field names are not repeated. */
 export const packEvaluation = (evaluation: StoredEvaluation): string =>

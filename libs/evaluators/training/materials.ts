@@ -10,7 +10,7 @@ const COMMON_WORDS = 32_000;
 const MIN_USES = 3;
 const ABUSIVE_WEIGHT = 2;
 
-export interface Lexicon {
+interface Lexicon {
   words: string[];
   abusiveWords: string[];
   /** What is known of each word before training: PRIOR_WIDTH values a word. */

@@ -25,7 +25,7 @@ export function signCheckpoint(
 export const isSigned = ({ signature, ...statement }: Checkpoint): boolean =>
   isSignedBy(statement.public_key, canonicalJson(statement), Buffer.from(signature, 'base64'));
 
-export interface Rewrite {
+interface Rewrite {
   /** The first entry that no earlier checkpoint vouches for. */
   seq: number;
   problem: 'rewritten' | 'cut_off';

@@ -1,6 +1,5 @@
 export { writeArchive } from './archive.js';
 export { checkpointChecker, signCheckpoint } from './checkpoints.js';
-export type { Scope } from './contents/sheet.js';
 export { createKeyFile, rotateKeyFile } from './key-file.js';
 export { keyIdOf, pemOf, publicKeysIn, type SigningKey, signingKeyFrom } from './keys.js';
 export { readChain, readCheckpoints, scopeOf } from './log.js';

@@ -28,7 +28,7 @@ export interface Surroundings {
   metrics: ReturnType<typeof createMetrics>;
 }
 
-export type JudgedSubject = EvaluatorInput & { trace_id: string };
+type JudgedSubject = EvaluatorInput & { trace_id: string };
 
 /** One version of one remote evaluator. No method rejects: a failure is recorded in its score. */
 export class Judge {

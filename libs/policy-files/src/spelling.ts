@@ -11,7 +11,7 @@ export interface Shape {
   oneOf?: Shape[];
 }
 
-export interface Respelled {
+interface Respelled {
   value: unknown;
   /** Where the file has what is at this path of `value`. */
   writtenPath(path: Path): Path;

@@ -3,7 +3,6 @@ export { createLog } from './log.js';
 export {
   type HostedService,
   hostService,
-  type Service,
   type ServiceContext,
   type StartService,
 } from './service.js';

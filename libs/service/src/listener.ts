@@ -12,7 +12,7 @@ const listenerSettings = z.object({
 const drainTimeoutMs = 10_000;
 const idleSweepMs = 50;
 
-export interface Listener {
+interface Listener {
   url: string;
   /** Takes no new connection, lets requests in flight finish, then cuts what is left. */
   close(): Promise<void>;

@@ -3,7 +3,7 @@ import { Gauge, type Registry } from 'prom-client';
 export const probePaths = ['/healthz', '/readyz', '/metrics'] as const;
 export type ProbePath = (typeof probePaths)[number];
 
-export interface ProbeAnswer {
+interface ProbeAnswer {
   status: number;
   contentType: string;
   body: string;

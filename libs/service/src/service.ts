@@ -40,7 +40,7 @@ export interface HostedService {
   stop(): Promise<void>;
 }
 
-export interface HostOptions {
+interface HostOptions {
   name: string;
   env: Env;
   start: StartService;

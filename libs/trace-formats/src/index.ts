@@ -5,4 +5,4 @@ export { nativeTrace, readTrace } from './native.js';
 export { encodePartialSuccess, encodeStatus } from './otlp/protobuf.js';
 export { type OtlpExport, type Rejection, readOtlpLogs, readOtlpTraces } from './otlp/requests.js';
 export { OtlpError } from './otlp/values.js';
-export { readContent, readText } from './text/read-text.js';
+export { readContent } from './text/read-text.js';

@@ -26,7 +26,7 @@ function checkValueCount(text: string): void {
 }
 
 /** Parses JSON text, with U+FFFD in place of NUL and lone surrogates, which Postgres and UTF-8 cannot hold. */
-export function parseJsonText(text: string): unknown {
+function parseJsonText(text: string): unknown {
   if (text.length > maxValues) checkValueCount(text);
   if (!unstorableEscape.test(text)) return JSON.parse(text);
   return JSON.parse(text.replace(escapes, (whole, unstorable) => (unstorable ? '\\ufffd' : whole)));

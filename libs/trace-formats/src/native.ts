@@ -164,7 +164,7 @@ function inheritedSize({ input, context, metadata, tags, scores, spans }: Receiv
 /** Compiled on first use, since the SDK's side of this library never reads a trace. */
 let compiledTrace: typeof boundedTrace | undefined;
 
-export type ReadResult = { part: ReceivedPart } | { issues: FieldIssue[] };
+type ReadResult = { part: ReceivedPart } | { issues: FieldIssue[] };
 
 /** `path` is where the trace stands in its request, for naming fields. */
 export function readTrace(json: unknown, newId: () => string, path: PropertyKey[] = []): ReadResult {

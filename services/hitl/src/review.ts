@@ -4,7 +4,7 @@ import { conflict, invalid } from '@andon/schemas/issues';
 import type { Review, ReviewCommand, ReviewEdit, ReviewRequest } from '@andon/schemas/reviews';
 
 export type Command<Type> = Extract<ReviewCommand, { type: Type }>;
-export type Verdict = Command<'Approve' | 'Reject'>;
+type Verdict = Command<'Approve' | 'Reject'>;
 
 /** The review after a command, which is the same object where nothing changed. */
 export type Decision = { review: Review } | { refusal: Refusal };

@@ -6,7 +6,7 @@ import { Memory } from './memory.js';
 import type { Observer } from './metrics.js';
 import { judge, type Rules } from './verdicts.js';
 
-export interface Dependencies {
+interface Dependencies {
   workspaces: Pick<Workspaces, 'reach'> & { get(workspaceId: string): Rules };
   observe: Observer;
   random: () => number;

@@ -30,13 +30,13 @@ export interface Verdict {
 type Decider = DecisionOrigin['decided_by'];
 type Decided = Pick<Verdict, 'evaluations' | 'actions'>;
 
-export interface Judgement extends Progress {
+interface Judgement extends Progress {
   verdicts: Verdict[];
   /** Why inline decisions were left out. They do not keep the rest of the part from being decided. */
   problems: string[];
 }
 
-export interface Circumstances {
+interface Circumstances {
   rules: Rules;
   past: Past;
   nowMs: number;

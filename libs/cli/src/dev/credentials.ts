@@ -5,7 +5,7 @@ import { readJsonIfPresent, writePrivateJson } from '@andon/infra';
 import { z } from 'zod';
 
 const credentialsShape = z.object({ owner_token: z.string(), api_key: z.string(), secret: z.string() });
-export type Credentials = z.infer<typeof credentialsShape>;
+type Credentials = z.infer<typeof credentialsShape>;
 
 /** The data folder's credentials, made at its first start. */
 export async function loadCredentials(dataDir: string): Promise<Credentials> {

@@ -8,7 +8,7 @@ import type { Env, Logger } from '@andon/service';
 import type { Stream } from '@andon/stream';
 import { withStream } from '../connect.js';
 
-export interface Founding {
+interface Founding {
   workspace: string;
   ownerEmail?: string;
   ownerToken: string;

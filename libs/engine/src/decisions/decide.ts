@@ -10,7 +10,7 @@ import { evaluationIdPrefix, type Hash, hashOf, rolloutBucket } from './ids.js';
 import type { PolicySet } from './policy-set.js';
 import { inScope, isSwitchedOff } from './scope.js';
 
-export interface DecisionInput extends Occasion {
+interface DecisionInput extends Occasion {
   policies: PolicySet;
   /** The switches that are engaged. */
   killSwitches: readonly KillSwitchScope[];

@@ -4,7 +4,7 @@ import { equals, lookUp } from '../triggers/values.js';
 import type { CompiledPolicy, PolicySet } from './policy-set.js';
 
 /** The part of a subject that scopes look at, all of which is known before the call is made. */
-export type Placement = Pick<Subject, 'boundary' | 'project' | 'environment' | 'model' | 'metadata'>;
+type Placement = Pick<Subject, 'boundary' | 'project' | 'environment' | 'model' | 'metadata'>;
 
 export function inScope(policy: CompiledPolicy, placement: Placement): boolean {
   if (policy.project !== null && policy.project !== placement.project) return false;

@@ -84,7 +84,7 @@ function messageOf(error: string): string {
 const firstMatch = (rules: [ErrorType, RegExp][], message: string): ErrorType | undefined =>
   rules.find(([, pattern]) => pattern.test(message))?.[0];
 
-export interface Failure {
+interface Failure {
   error?: string | null;
   error_type?: string | null;
   /** The provider's HTTP status. */

@@ -4,7 +4,7 @@ import { fingerprintOf } from '../decisions/ids.js';
 import { inStartOrder, type Subject, subjectOf, subjectsOf } from './subject.js';
 
 /** Fingerprints of what a trace's earlier parts have settled. */
-export interface Marks {
+interface Marks {
   has(mark: number): boolean;
   add(mark: number): void;
 }

@@ -84,7 +84,7 @@ function watchReferences(ajv: Ajv, visit: (parent: unknown, key: unknown) => voi
   }
 }
 
-export interface Violation {
+interface Violation {
   /** Where in the schema, since a path in the value would quote the judged text. */
   schemaPath: string;
   message?: string;

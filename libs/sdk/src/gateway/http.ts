@@ -5,7 +5,7 @@ import { AndonError, isTransient, messageOf } from '../errors.js';
 import { isObject, parseLeniently } from '../json.js';
 import { type Patience, sleep } from '../waiting.js';
 
-export interface Call extends Patience {
+interface Call extends Patience {
   path: string;
   /** JSON, which makes it a POST. */
   body?: string;

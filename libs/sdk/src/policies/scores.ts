@@ -3,7 +3,7 @@ import { type Suite, scoreWith } from '@andon/evaluators';
 import type { Score } from '@andon/schemas/traces';
 import { messageOf } from '../errors.js';
 
-export type ScoreRemotely = (names: string[]) => Promise<Score[]>;
+type ScoreRemotely = (names: string[]) => Promise<Score[]>;
 
 const failed = (name: string, error: string): Score => ({
   name,

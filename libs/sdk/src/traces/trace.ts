@@ -11,7 +11,7 @@ import type { Review } from '../reviews/desk.js';
 import { openingOf, type Proposal } from '../reviews/opening.js';
 import { newSpan, nowMs, type SpanStart, type TraceEnd } from './parts.js';
 
-export interface Judging {
+interface Judging {
   operation?: Operation;
   signal?: AbortSignal;
   /** Called in the background with the actions of shadow policies. */

@@ -1,7 +1,7 @@
 import { keepPreviousData, useInfiniteQuery, useQuery } from '@tanstack/react-query';
 import { type Query, request } from './request.js';
 
-export interface Page<Item> {
+interface Page<Item> {
   items: Item[];
   next_cursor: string | null;
 }

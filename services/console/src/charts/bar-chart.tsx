@@ -10,7 +10,7 @@ export interface Series {
   tone: Tone;
 }
 
-export interface Bar {
+interface Bar {
   title: string;
   /** One for each series, stacked from the bottom. */
   values: number[];

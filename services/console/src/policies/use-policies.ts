@@ -5,7 +5,7 @@ import { usePagedList, useWholeList } from '../api/lists.js';
 import { request } from '../api/request.js';
 import { useChange } from '../api/use-change.js';
 
-export interface PolicyVersion {
+interface PolicyVersion {
   version: number;
   time: string;
   event: string;

@@ -1,7 +1,7 @@
 import { wasHeld } from './explain.js';
 import type { Span, Trace } from './trace.js';
 
-export interface Remediation {
+interface Remediation {
   before: string;
   after: string;
   afterLabel: string;

@@ -1,6 +1,6 @@
 import type { Span } from './trace.js';
 
-export interface SpanRow {
+interface SpanRow {
   span: Span;
   depth: number;
   /** From the start of the earliest span. */

@@ -16,7 +16,7 @@ interface Call {
   cost: number | null;
 }
 
-export interface Content {
+interface Content {
   input: string | null;
   output: string | null;
   context: string | null;

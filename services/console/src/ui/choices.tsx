@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import * as Aria from 'react-aria-components';
 import { FieldParts, type Labelled } from './fields.js';
 
-export interface Option<Id extends string = string> {
+interface Option<Id extends string = string> {
   id: Id;
   label: string;
   description?: string;

@@ -1,6 +1,6 @@
 import { isObject } from '../format/json.js';
 
-export interface FieldChange {
+interface FieldChange {
   path: string;
   before: string | null;
   after: string | null;

@@ -13,7 +13,7 @@ export const queueFilters = z.object({
 
 export const queuePosition = z.tuple([z.int(), keySchema]);
 
-export interface QueueRow {
+interface QueueRow {
   opened_ms: number;
   id: string;
   review: Review;

@@ -14,7 +14,7 @@ export const exportQuery = z
     message: 'is before from',
   });
 
-export const checkpointSchema = z
+const checkpointSchema = z
   .object({
     format: z.string(),
     workspace_id: z.string(),

@@ -9,7 +9,7 @@ import { createRehearsal } from './rehearsal.js';
 import { findRulings } from './rulings.js';
 import { Tally } from './tally.js';
 
-export interface Trial {
+interface Trial {
   workspaceId: string;
   draft: Policy;
   live: readonly Policy[];

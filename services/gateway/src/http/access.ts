@@ -27,7 +27,7 @@ export const access = {
   everyone: ['owner', 'member', 'viewer', 'api_key'],
 } as const;
 
-export type Access = 'public' | readonly CallerRole[];
+type Access = 'public' | readonly CallerRole[];
 
 declare module 'fastify' {
   interface FastifyContextConfig {

@@ -41,7 +41,7 @@ const frameworkCodes: Record<number, string> = {
 };
 
 /** What to tell the caller about any error. Status 500 means that it is a fault of ours. */
-export function toHttpError(error: unknown): HttpError {
+function toHttpError(error: unknown): HttpError {
   if (error instanceof HttpError) return error;
   if (error instanceof NoReplyError) return new HttpError(503, 'no_reply', error.message);
   if (error instanceof StreamError) {

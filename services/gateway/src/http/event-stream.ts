@@ -3,7 +3,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Gateway } from '../gateway.js';
 import { untilDone } from './signals.js';
 
-export interface EventStream {
+interface EventStream {
   /** Resolves once the connection can take more. Never rejects. */
   send(event: string, data: unknown): Promise<void>;
   /** Runs once when the stream ends, at once if it has ended already. */

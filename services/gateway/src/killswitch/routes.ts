@@ -10,7 +10,7 @@ import { measureKillSwitches } from './metrics.js';
 
 const reason = z.string().trim().min(1).max(2000);
 
-export const killSwitchBody = z
+const killSwitchBody = z
   .object({
     active: z.boolean().describe('Whether any switch is engaged.'),
     switches: z.array(
@@ -24,7 +24,7 @@ export const killSwitchBody = z
   })
   .meta({ id: 'KillSwitch' });
 
-export const presentKillSwitch = ({ engaged }: WorkspaceConfig): z.output<typeof killSwitchBody> => ({
+const presentKillSwitch = ({ engaged }: WorkspaceConfig): z.output<typeof killSwitchBody> => ({
   active: engaged.length > 0,
   switches: engaged.map((one) => ({
     scope: scopeOf(one),

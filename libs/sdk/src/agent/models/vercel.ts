@@ -3,7 +3,7 @@ import type { Message, Model, ModelRequest } from './model.js';
 import { argumentsOf } from './openai.js';
 
 /** What an AI SDK provider returns, such as `openai('gpt-4o')`. */
-export interface LanguageModel {
+interface LanguageModel {
   readonly modelId: string;
   doGenerate(options: never): PromiseLike<unknown>;
 }
@@ -50,7 +50,7 @@ function promptMessage(message: Message): JsonObject {
   return { role: 'assistant', content: [...reasoning, ...(message.content ? [text] : []), ...calls] };
 }
 
-export interface VercelSettings extends JsonObject {
+interface VercelSettings extends JsonObject {
   /** Gives the model that a fallback policy names. A provider, such as `openai`, is such a function. */
   fallbackModel?: (name: string) => LanguageModel;
 }

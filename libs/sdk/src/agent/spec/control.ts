@@ -69,7 +69,7 @@ const objection = z.union([
   }),
 ]);
 
-export type Finding = { type: 'continue' } | (Objection & { cause?: unknown });
+type Finding = { type: 'continue' } | (Objection & { cause?: unknown });
 
 function described(value: unknown): string {
   try {

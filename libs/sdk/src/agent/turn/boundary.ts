@@ -13,7 +13,7 @@ import { evolve } from './evolve.js';
 import type { Run } from './run.js';
 import type { Hold, Proposal, ProposedOperation, Turn } from './state.js';
 
-export type Subject =
+type Subject =
   | { boundary: 'input' }
   | { boundary: 'operation'; operation: ProposedOperation }
   | { boundary: 'output'; text: string; value: unknown };

@@ -1,7 +1,7 @@
 import type { AssistantMessage, Message, OperationCall, Outcome } from '../models/model.js';
 import type { Hold, Stage, Turn } from './state.js';
 
-export type TurnEvent =
+type TurnEvent =
   | { type: 'InputPassed' }
   | { type: 'ModelAnswered'; reply: AssistantMessage }
   /** `text` is a reviewer's, where there was an edit. */

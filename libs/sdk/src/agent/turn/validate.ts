@@ -3,7 +3,7 @@ import { messageOf } from '../../errors.js';
 import { problemsOf } from '../errors.js';
 import type { Deadline } from './deadline.js';
 
-export type Validated = { value: unknown } | { problem: string };
+type Validated = { value: unknown } | { problem: string };
 
 /** A schema may be asynchronous, and a refinement in it may throw. */
 export const validate = (schema: z.ZodType, input: unknown, deadline: Deadline): Promise<Validated> =>

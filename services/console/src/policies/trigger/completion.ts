@@ -6,7 +6,7 @@ export interface Completion {
   description: string;
 }
 
-export interface Completions {
+interface Completions {
   /** The range of the source that a choice replaces. */
   start: number;
   end: number;

@@ -40,7 +40,7 @@ export const exampleSchema = z.object({
     .nullable()
     .default(null),
 });
-export type Example = z.output<typeof exampleSchema>;
+type Example = z.output<typeof exampleSchema>;
 
 function subjectOf(example: Example, { boundary }: PolicyDraft): Subject {
   const { name, type, error, latency_ms, prompt_tokens, completion_tokens, cost } = example;
