@@ -22,6 +22,8 @@ export interface BrokerSpec {
 }
 
 const commonFlags = [
+  // The optimising compiler works for minutes before it pays, on cores that the services need.
+  '-XX:TieredStopAtLevel=1',
   '-XX:-UsePerfData',
   '-Djava.awt.headless=true',
   '-Djava.net.preferIPv4Stack=true',
@@ -29,9 +31,15 @@ const commonFlags = [
   '-Dorg.slf4j.simpleLogger.showDateTime=true',
   "-Dorg.slf4j.simpleLogger.dateTimeFormat=yyyy-MM-dd'T'HH:mm:ss.SSSXXX",
 ];
-// The parallel collector starts faster than G1 and runs no background threads. The optimising compiler stays on.
-const brokerFlags = ['-Xms256m', '-Xmx1g', '-XX:+UseParallelGC', '-XX:+ExitOnOutOfMemoryError'];
-const shortRunFlags = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC'];
+// The parallel collector starts faster than G1 and runs no background threads.
+const brokerFlags = [
+  '-Xms256m',
+  '-Xmx1g',
+  '-XX:+UseParallelGC',
+  '-XX:+ExitOnOutOfMemoryError',
+  ...(process.platform === 'linux' ? ['-XX:+UseTransparentHugePages'] : []),
+];
+const shortRunFlags = ['-XX:+UseSerialGC'];
 
 function isListening(port: number): Promise<boolean> {
   return new Promise((resolve) => {

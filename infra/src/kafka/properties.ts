@@ -20,6 +20,9 @@ export function brokerProperties(node: KafkaNode, cluster: KafkaNode[], logDir: 
     listeners: `PLAINTEXT://${loopback}:${node.port},CONTROLLER://${loopback}:${node.controllerPort}`,
     'advertised.listeners': `PLAINTEXT://${loopback}:${node.port}`,
     'log.dirs': logDir,
+    // The defaults are for a machine that Kafka has to itself.
+    'num.network.threads': 2,
+    'num.io.threads': 3,
     'auto.create.topics.enable': false,
     'default.replication.factor': replicas,
     'min.insync.replicas': minInSync,

@@ -24,7 +24,7 @@ export const start: StartService = async (context) => {
   const local = stream.process({
     name: 'evaluator',
     input: topics.traces,
-    gatherMs: 40,
+    gatherMs: 80,
     open: () => ({
       prepare: (records) => workspaces.reach(records.map(({ value }) => value)),
       handle(record, effects) {

@@ -15,7 +15,7 @@ export const start: StartService = async ({ stream, metrics }) => {
     input: topics.scores,
     stores,
     tickMs,
-    gatherMs: 30,
+    gatherMs: 50,
     open: (context) => openHandler(context, { workspaces, observe, random: Math.random }),
   });
   return {};

@@ -33,7 +33,7 @@ export async function startAnnouncing(
       name: `notifier-${input.name}`,
       input,
       ignoring,
-      gatherMs: 500,
+      gatherMs: 1000,
       open: () => ({
         prepare: () => workspaces.catchUp(),
         handle: (record, effects) => enqueue(toWebhooks(announce(record.value), record), effects),
