@@ -1,5 +1,5 @@
 import { Argument, type Command } from 'commander';
-import { tuneGarbageCollector } from './garbage-collector.js';
+import { tuneMemory } from './memory.js';
 import { launch, type ServiceName, serviceNames } from './services.js';
 
 const readinessPollMs = 25;
@@ -7,7 +7,7 @@ const readinessPollMs = 25;
 const drainLimitMs = 25_000;
 
 async function serve(name: ServiceName): Promise<void> {
-  tuneGarbageCollector(name);
+  tuneMemory(name);
   const stopRequested = new Promise((resolve) => {
     // `andon dev` holds the IPC channel, so its closing means that the parent is gone.
     for (const event of ['SIGINT', 'SIGTERM', 'disconnect']) process.on(event, resolve);

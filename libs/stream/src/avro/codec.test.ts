@@ -108,3 +108,11 @@ test('reads an array in blocks that state their size, as other writers make them
   const { items } = codec.decode(framed('023100000104027802027900'));
   expect(items).toEqual([{ name: 'x' }, { name: 'y' }]);
 });
+
+test.each([1, 100_000])('a map of %i characters that stands in several places is whole in each', (length) => {
+  const [scalars, texts] = [avro.map(avro.scalar), avro.map(avro.string)];
+  const sharing = new Codec(avro.record('Sharing', { many: avro.array(scalars), texts }));
+  const shared = { a: 'é'.repeat(length) };
+  const value = { many: [shared, { b: 1 }, shared, shared], texts: shared };
+  expect(sharing.decode(sharing.encode(value))).toEqual(value);
+});

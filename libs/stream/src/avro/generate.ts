@@ -38,15 +38,15 @@ const primitiveOf = (schema: AvroSchema) =>
 class Program {
   readonly #functions: string[] = [];
 
-  /** Gives the expression that calls it. */
-  define(parameters: string, body: string): string {
-    const call = `f${this.#functions.length}(${parameters})`;
-    this.#functions.push(`function ${call} { ${body} }`);
-    return call;
+  /** Gives its name. */
+  define(body: string): string {
+    const name = `f${this.#functions.length}`;
+    this.#functions.push(`function ${name}(t, v) { ${body} }`);
+    return name;
   }
 
-  compile<Main>(parameters: string, main: string, helpers: Record<string, unknown>): Main {
-    const source = `${this.#functions.join('\n')}\nreturn (${parameters}) => { ${main} };`;
+  compile<Main>(main: string, helpers: Record<string, unknown>): Main {
+    const source = `${this.#functions.join('\n')}\nreturn (t, v) => { ${main} };`;
     return new Function(...Object.keys(helpers), source)(...Object.values(helpers));
   }
 }
@@ -55,20 +55,18 @@ function reading(schema: AvroSchema, program: Program): string {
   const primitive = primitiveOf(schema);
   if (primitive) return primitive.read;
   const read = (inner: unknown) => reading(inner as AvroSchema, program);
+  const call = (body: string) => `${program.define(body)}(t)`;
   if (Array.isArray(schema)) {
     const cases = schema.map((branch, index) => `case ${index}: return ${read(branch)};`).join(' ');
-    return program.define('t', `switch (t.readLong()) { ${cases} default: throw noBranch(); }`);
+    return call(`switch (t.readLong()) { ${cases} default: throw noBranch(); }`);
   }
   const { type, items, values, fields } = schema as Compound;
   const blocks = (empty: string, add: string) =>
-    program.define(
-      't',
-      `const all = ${empty}; for (let n; (n = t.readCount()); ) while (n--) ${add}; return all;`,
-    );
-  if (type === 'array') return blocks('[]', `all.push(${read(items)})`);
-  if (type === 'map') return blocks('{}', `all[t.readString()] = ${read(values)}`);
+    call(`v = ${empty}; for (let n; (n = t.readCount()); ) while (n--) ${add}; return v;`);
+  if (type === 'array') return blocks('[]', `v.push(${read(items)})`);
+  if (type === 'map') return blocks('{}', `v[t.readString()] = ${read(values)}`);
   const entries = (fields as Field[]).map((field) => `${JSON.stringify(field.name)}: ${read(field.type)}`);
-  return program.define('t', `return { ${entries.join(', ')} };`);
+  return call(`return { ${entries.join(', ')} };`);
 }
 
 function writing(schema: AvroSchema, program: Program): string {
@@ -84,24 +82,24 @@ function writing(schema: AvroSchema, program: Program): string {
     return `${branches.join(' else ')} else throw misfit;`;
   }
   const { type, items, values, fields } = schema as Compound;
-  const isObject = 'typeof v === "object" && v !== null && !Array.isArray(v)';
-  const call = (fits: string, body: string) =>
-    `${program.define('t, v', `if (!(${fits})) throw misfit; const whole = v; ${body}`)};`;
+  const fits =
+    type === 'array' ? 'Array.isArray(v)' : 'typeof v === "object" && v !== null && !Array.isArray(v)';
+  const define = (body: string) => program.define(`if (!(${fits})) throw misfit; const whole = v; ${body}`);
   const block = (list: string, each: string) =>
-    `const list = ${list}; if (list.length > 0) t.writeLong(list.length); for (const item of list) { ${each} } t.writeLong(0);`;
-  if (type === 'array') return call('Array.isArray(v)', block('whole', `v = item; ${write(items)}`));
-  if (type === 'map')
-    return call(
-      isObject,
-      block('Object.keys(whole)', `t.writeString(item); v = whole[item]; ${write(values)}`),
-    );
+    define(`const list = ${list}; if (list.length > 0) t.writeLong(list.length);
+            for (const item of list) { ${each} } t.writeLong(0);`);
+  if (type === 'array') return `${block('whole', `v = item; ${write(items)}`)}(t, v);`;
+  if (type === 'map') {
+    const entry = `t.writeString(item); v = whole[item]; ${write(values)}`;
+    return `t.writeShared(v, ${block('Object.keys(whole)', entry)});`;
+  }
   const steps = (fields as Field[]).map((field) => {
     const isJson = primitiveOf(field.type) === primitives.json;
     const fallback = isJson ? field.default : JSON.stringify(field.default);
     const orDefault = 'default' in field ? `if (v === undefined) v = ${fallback};` : '';
     return `v = whole[${JSON.stringify(field.name)}]; ${orDefault} ${write(field.type)}`;
   });
-  return call(isObject, steps.join('\n'));
+  return `${define(steps.join('\n'))}(t, v);`;
 }
 
 export function parseJson(text: string): unknown {
@@ -117,11 +115,11 @@ export function parseJson(text: string): unknown {
 export function generateReader(schema: AvroSchema): Read {
   const program = new Program();
   const noBranch = () => new Error('a union has no such branch');
-  return program.compile('t', `return ${reading(schema, program)};`, { parseJson, noBranch });
+  return program.compile(`return ${reading(schema, program)};`, { parseJson, noBranch });
 }
 
 export function generateWriter(schema: AvroSchema): Write {
   const program = new Program();
   const helpers = { isSafeLong, misfit: new TypeError('The value does not fit its schema.') };
-  return program.compile('t, v', writing(schema, program), helpers);
+  return program.compile(writing(schema, program), helpers);
 }

@@ -79,7 +79,25 @@ export class ReadingTap extends internals.Tap {
   }
 }
 
+const maxRememberedMaps = 16;
+
 export class WritingTap extends internals.Tap {
+  readonly #maps: { value: object; writer: unknown; start: number; end: number }[] = [];
+
+  /** The evaluations of one decision share a few maps of values. Each is written once, and after that copied. */
+  writeShared(value: object, writer: (tap: WritingTap, value: object) => void): void {
+    const { buf, pos } = this;
+    for (const known of this.#maps) {
+      if (known.value !== value || known.writer !== writer) continue;
+      this.pos += known.end - known.start;
+      if (this.pos <= buf.length) buf.copyWithin(pos, known.start, known.end);
+      return;
+    }
+    writer(this, value);
+    const isWorthIt = this.pos - pos > 1 && this.#maps.length < maxRememberedMaps;
+    if (isWorthIt) this.#maps.push({ value, writer, start: pos, end: this.pos });
+  }
+
   override writeLong(value: number): void {
     if (value >= 0 && value < 64) this.buf[this.pos++] = value << 1;
     else super.writeLong(value);

@@ -1,39 +1,42 @@
-// Writing the reply costs more than deciding it, so what its evaluations share is turned into JSON only once.
+// Writing the reply costs more than deciding it, so what its evaluations share is turned into bytes only once.
 import type { PolicyEvaluation } from '@andon/schemas/decisions';
 import type { CheckReply } from './shapes.js';
 
 /** A reply whose evaluations are still the engine's. */
 export type Checked = Omit<CheckReply, 'evaluations'> & { span_id: string; evaluations: PolicyEvaluation[] };
 
-const escaped = (unit: string) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+const membersOf = (fields: object): string => JSON.stringify(fields).slice(1, -1);
 
-/** All ASCII, so that the finished text is copied into bytes and need not be converted. */
-const json = (value: unknown): string => JSON.stringify(value).replace(/[\x80-\uffff]/g, escaped);
-
-const maxRemembered = 10_000;
-const policyTexts = new Map<string, { version: number; text: string }>();
-
-function policyText({ policy_id, policy_version, policy_name, mode }: PolicyEvaluation): string {
-  const known = policyTexts.get(policy_id);
-  if (known?.version === policy_version) return known.text;
-  if (policyTexts.size >= maxRemembered) policyTexts.clear();
-  const text = json({ policy_id, policy_version, policy_name, mode, decided_by: 'check' }).slice(1, -1);
-  policyTexts.set(policy_id, { version: policy_version, text });
-  return text;
+function resultBytes({ id, values, ...result }: PolicyEvaluation): Buffer {
+  return Buffer.from(`${membersOf(result)},"decided_by":"check","values":`);
 }
 
-function resultText({
-  matched,
-  in_rollout,
-  effective_mode,
-  outcome,
-  action_type,
-  error,
-}: PolicyEvaluation): string {
-  // By far the commonest.
-  if (outcome === 'not_matched' && in_rollout && effective_mode === 'enforce')
-    return '"matched":false,"in_rollout":true,"effective_mode":"enforce","outcome":"not_matched","action_type":null,"error":null';
-  return json({ matched, in_rollout, effective_mode, outcome, action_type, error }).slice(1, -1);
+const maxRemembered = 10_000;
+const usualResults = new Map<string, { version: number; bytes: Buffer }>();
+
+/** All of an evaluation but its ids and values. A policy that did not match says the same every time. */
+function resultOf(evaluation: PolicyEvaluation): Buffer {
+  const { policy_id, policy_version, outcome, in_rollout, mode, effective_mode } = evaluation;
+  if (outcome !== 'not_matched' || !in_rollout || effective_mode !== mode) return resultBytes(evaluation);
+  const known = usualResults.get(policy_id);
+  if (known?.version === policy_version) return known.bytes;
+  if (usualResults.size >= maxRemembered) usualResults.clear();
+  // Copied out of Node's shared pool, all of which it would otherwise keep in memory.
+  const bytes = Buffer.from(Uint8Array.from(resultBytes(evaluation)).buffer);
+  usualResults.set(policy_id, { version: policy_version, bytes });
+  return bytes;
+}
+
+/** A string among the pieces must be ASCII. */
+function joined(pieces: (Buffer | string)[]): Buffer {
+  const whole = Buffer.allocUnsafe(pieces.reduce((size, { length }) => size + length, 0));
+  let at = 0;
+  for (const piece of pieces) {
+    if (typeof piece !== 'string') whole.set(piece, at);
+    else for (let index = 0; index < piece.length; index++) whole[at + index] = piece.charCodeAt(index);
+    at += piece.length;
+  }
+  return whole;
 }
 
 /** The JSON of a `CheckReply`. */
@@ -46,16 +49,22 @@ export function encodeReply({
   evaluations,
   state,
 }: Checked): Buffer {
-  const subject = `","trace_id":${json(trace_id)},"span_id":${json(span_id)},`;
+  const subject = Buffer.from(`",${membersOf({ trace_id, span_id })},`);
   // Policies that read the same fields share one object of values.
-  const valueTexts = new Map<object, string>();
-  let text = `${json({ trace_id, verdict, action, scores, state }).slice(0, -1)},"evaluations":[`;
-  let opening = '{"id":"';
+  const valueBytes = new Map<object, Buffer>();
+  const head = Buffer.from(`{${membersOf({ trace_id, verdict, action, scores, state })},"evaluations":[`);
+  const pieces: (Buffer | string)[] = [head];
   for (const evaluation of evaluations) {
-    const values = valueTexts.get(evaluation.values) ?? `,"values":${json(evaluation.values)}}`;
-    valueTexts.set(evaluation.values, values);
-    text += `${opening}${evaluation.id}${subject}${policyText(evaluation)},${resultText(evaluation)}${values}`;
-    opening = ',{"id":"';
+    const values = valueBytes.get(evaluation.values) ?? Buffer.from(`${JSON.stringify(evaluation.values)}}`);
+    valueBytes.set(evaluation.values, values);
+    pieces.push(
+      pieces.length === 1 ? '{"id":"' : ',{"id":"',
+      evaluation.id,
+      subject,
+      resultOf(evaluation),
+      values,
+    );
   }
-  return Buffer.from(`${text}]}`, 'latin1');
+  pieces.push(']}');
+  return joined(pieces);
 }
