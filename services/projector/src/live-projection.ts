@@ -55,7 +55,7 @@ export class LiveProjection {
     return {
       name: `projector-${projection.name}`,
       topics: projection.feeds.map(({ topic }) => topic),
-      gatherMs: 500,
+      gatherMs: 200,
       startOffset: async (topic, partition) => {
         const offset = (await readOffsets(database)).get(topic.name)?.[partition] ?? 0;
         this.expect(topic.name, partition, offset);
