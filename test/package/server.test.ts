@@ -8,10 +8,11 @@ import { pathToFileURL } from 'node:url';
 import { clientOf } from '@andon/test/client';
 import { newProject } from '@andon/test/scenario';
 import { until } from '@andon/test/until';
-import { beforeAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { checkout, install, pack, run, scratchFolder, textOf, userEnv } from './projects.js';
 
 const [store, fromTarball, fromGit] = [await scratchFolder(), await scratchFolder(), await scratchFolder()];
+const application = await scratchFolder();
 const installed = join(fromTarball, 'node_modules/andon');
 
 /** A repository of the working tree as it is, so that uncommitted changes are tested too. */
@@ -25,23 +26,33 @@ async function repositoryUrl() {
   return `git+${pathToFileURL(gitDir)}`;
 }
 
-async function startDev(folder) {
-  const child = spawn('node_modules/.bin/andon', ['dev', '--port', '0'], { cwd: folder, env: userEnv });
-  const closed = once(child, 'close');
-  onTestFinished(async () => {
+/** Runs `andon dev` in `folder` for the tests of one group. The object is filled from `dev.json` before the first. */
+function devStackIn(folder) {
+  const stack = {};
+  let child;
+  let closed;
+  beforeAll(async () => {
+    child = spawn('node_modules/.bin/andon', ['dev', '--port', '0'], { cwd: folder, env: userEnv });
+    closed = once(child, 'close');
+    let output = '';
+    for (const stream of [child.stdout, child.stderr]) {
+      stream.on('data', (text) => {
+        output += text;
+      });
+    }
+    await until('andon dev', () => output.includes('Press Ctrl-C') || child.exitCode !== null, 300_000);
+    expect(child.exitCode, output).toBeNull();
+    Object.assign(stack, JSON.parse(await textOf(folder, '.andon/dev.json')));
+  });
+  afterAll(async () => {
     child.kill();
     await closed;
   });
-  let output = '';
-  for (const stream of [child.stdout, child.stderr]) {
-    stream.on('data', (text) => {
-      output += text;
-    });
-  }
-  await until('andon dev', () => output.includes('Press Ctrl-C') || child.exitCode !== null, 300_000);
-  expect(child.exitCode, output).toBeNull();
-  return JSON.parse(await textOf(folder, '.andon/dev.json'));
+  return stack;
 }
+
+const projectOn = ({ url, owner_token, api_key }) =>
+  newProject({ owner: clientOf(() => url, owner_token), sender: clientOf(() => url, api_key) });
 
 /** Follows references from the page through its scripts and styles, and gives the kinds of file that it met. */
 async function crawlConsole(url) {
@@ -66,9 +77,18 @@ const consumerProgram = `
     },
   });`;
 
+const sdkProgram = `
+  import { createAndon } from '@andon/sdk';
+  const [url, apiKey, project] = process.argv.slice(1);
+  const andon = createAndon({ url, apiKey, project });
+  await andon.ready();
+  const { outcome, text, traceId } = await andon.guard({ input: 'Hi' }, () => 'a bad answer');
+  process.stdout.write(JSON.stringify({ outcome, text, traceId }));`;
+
 beforeAll(async () => {
   const [tarball, url] = [await pack(store), await repositoryUrl()];
-  await Promise.all([install(fromTarball, tarball), install(fromGit, url)]);
+  const sdk = await pack(store, '--workspace', 'libs/sdk');
+  await Promise.all([install(fromTarball, tarball), install(fromGit, url), install(application, sdk)]);
 });
 
 test('the package holds the build and the licence, and no source', async () => {
@@ -90,26 +110,38 @@ test('it depends on exactly the packages that it loads, and has bundled none', a
   expect(code.match(/^\/\/ .*node_modules\/.*/gm)).toBeNull();
 });
 
-test.each([
+describe.each([
   ['the tarball', fromTarball],
   ['a Git URL', fromGit],
-])(
-  'installed from %s, it serves the console, decides a trace and feeds andon/consumer',
-  async (_, folder) => {
-    const { url, owner_token, api_key, brokers, schema_registry_url } = await startDev(folder);
+])('installed from %s', (_, folder) => {
+  const stack = devStackIn(folder);
+
+  test('it serves the console, decides a trace and feeds andon/consumer', async () => {
+    const { url, brokers, schema_registry_url } = stack;
     expect(await crawlConsole(url)).toEqual(
       expect.arrayContaining(['text/html', 'text/css', 'font/woff2', expect.stringContaining('javascript')]),
     );
 
-    const project = newProject({
-      owner: clientOf(() => url, owner_token),
-      sender: clientOf(() => url, api_key),
-    });
+    const project = projectOn(stack);
     await project.policy({ trigger: 'eval_score.toxicity > 0.7' });
     const traceId = await project.send({ output: 'You are a stupid idiot.' });
     expect(await project.firstAction(traceId)).toMatchObject({ type: 'block' });
 
     const program = ['--input-type=module', '-e', consumerProgram, brokers[0], schema_registry_url];
     expect(await run(folder, process.execPath, ...program)).toBe(traceId);
-  },
-);
+  });
+
+  test('a policy made over HTTP blocks a call that the packed SDK guards', async () => {
+    const project = projectOn(stack);
+    const policy = await project.policy();
+
+    const program = ['--input-type=module', '-e', sdkProgram, stack.url, stack.api_key, project.name];
+    const { traceId, ...reply } = JSON.parse(await run(application, process.execPath, ...program));
+    expect(reply).toEqual({ outcome: 'withheld', text: 'Blocked.' });
+    expect(await project.firstAction(traceId)).toMatchObject({
+      policy_id: policy.id,
+      status: 'applied',
+      decided_by: 'sdk',
+    });
+  });
+});
