@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Env } from '@andon/service/settings';
 import type { Command } from 'commander';
+import { commandLine } from './hints.js';
 
 interface DevFile {
   url: string;
@@ -11,22 +12,27 @@ interface DevFile {
   database_url: string;
 }
 
-const givenDataDir = (command: Command): string | undefined =>
+export const givenDataDir = (command: Command): string | undefined =>
   command.optsWithGlobals<{ dataDir?: string }>().dataDir;
 
 export const dataDirOf = (command: Command): string =>
   resolve(givenDataDir(command) || process.env.ANDON_DATA_DIR || '.andon');
 
-function runningStack(command: Command, otherwise: string): DevFile {
-  const folder = dataDirOf(command);
+function localStack(command: Command): DevFile | undefined {
   try {
-    return JSON.parse(readFileSync(join(folder, 'dev.json'), 'utf8'));
+    return JSON.parse(readFileSync(join(dataDirOf(command), 'dev.json'), 'utf8'));
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
-    throw new Error(
-      `No stack is running in ${folder}. Start one with \`andon dev\`, pass --data-dir, or set ${otherwise}.`,
-    );
+    return undefined;
   }
+}
+
+function runningStack(command: Command, otherwise: string): DevFile {
+  const stack = localStack(command);
+  if (stack) return stack;
+  throw new Error(
+    `No stack is running in ${dataDirOf(command)}. Start one with \`${commandLine('dev')}\`, pass --data-dir, or set ${otherwise}.`,
+  );
 }
 
 /** Whether the command goes by this variable. The --data-dir flag wins over any. */
@@ -39,8 +45,12 @@ export function apiTarget(command: Command): { url: string; token: string } {
   if (usesVariable(command, 'ANDON_URL')) {
     if (!URL.canParse(ANDON_URL) || !/^https?:/.test(ANDON_URL))
       throw new Error('ANDON_URL must start with http:// or https://.');
-    if (!ANDON_TOKEN) throw new Error('ANDON_URL is set, so ANDON_TOKEN must be too.');
-    return { url: ANDON_URL.replace(/\/+$/, ''), token: ANDON_TOKEN };
+    const url = ANDON_URL.replace(/\/+$/, '');
+    if (ANDON_TOKEN) return { url, token: ANDON_TOKEN };
+    // The SDK reads ANDON_URL too, so a shell may have it set to the local stack, with only an API key.
+    const local = localStack(command);
+    if (local?.url === url) return { url, token: local.owner_token };
+    throw new Error('ANDON_URL is set, so ANDON_TOKEN must be too.');
   }
   const stack = runningStack(command, 'ANDON_URL and ANDON_TOKEN');
   return { url: stack.url, token: ANDON_TOKEN || stack.owner_token };

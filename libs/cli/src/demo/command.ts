@@ -1,7 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { type Api, apiOf } from '../api.js';
+import { commandLine } from '../hints.js';
 import { wholeNumber } from '../options.js';
+import { givenDataDir } from '../target.js';
 import { printTable } from '../terminal.js';
 import { demoPolicies, demoProject } from './policies.js';
 import { sendConversation } from './traffic.js';
@@ -53,7 +55,9 @@ async function demo(
     ['POLICY', 'ACTION', 'MODE', 'FIRED'],
     ...[...firings].map(([row, times]) => [...row.split('\n'), String(times)]),
   ]);
-  console.log('\nNext: the console, `andon approvals list`, or `andon tail --from-beginning`.');
+  console.log('\nNext, open the console, or see the reviews and the decisions here:');
+  for (const words of ['approvals list', 'tail --from-beginning'])
+    console.log(`  ${commandLine(words, givenDataDir(command))}`);
 }
 
 export function addDemoCommand(program: Command): void {

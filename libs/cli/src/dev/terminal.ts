@@ -1,6 +1,7 @@
-import { join, relative } from 'node:path';
+import { join } from 'node:path';
 import { Presets, SingleBar } from 'cli-progress';
 import { LRUCache } from 'lru-cache';
+import { commandLine, shownFolder } from '../hints.js';
 import { printable } from '../terminal.js';
 import type { SignIn } from './sign-in.js';
 import type { DevDetails, Reporter } from './start-dev.js';
@@ -12,21 +13,16 @@ const exampleTrace = {
   spans: [{ name: 'reply', type: 'llm', input: 'Where is my order?', output: 'It ships tomorrow.' }],
 };
 
-const shellWord = (text: string) => (/^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`);
-
 export function banner(
   { url, api_key }: DevDetails,
   signIn: SignIn | undefined,
   dataDir: string,
   startedInMs: number,
 ): string {
-  const nearby = relative('.', dataDir);
-  const folder = nearby.startsWith('..') ? dataDir : nearby || '.';
-  const andon = process.env.npm_lifecycle_event === 'start' ? 'npm run -s andon --' : 'andon';
-  const where = folder === '.andon' ? '' : ` --data-dir ${shellWord(folder)}`;
+  const folder = shownFolder(dataDir);
   const welcome = signIn?.link
     ? `Open this link to choose a password for ${signIn.email} and sign in. It works once:\n  ${signIn.link}`
-    : `Sign in there as ${signIn?.email ?? 'the owner'}. For a link that sets a new password:\n  ${andon} invite${where}`;
+    : `Sign in there as ${signIn?.email ?? 'the owner'}. For a link that sets a new password:\n  ${commandLine('invite', dataDir)}`;
   return `
 Andon is ready at ${url} (${(startedInMs / 1000).toFixed(1)} s)
 
@@ -36,10 +32,10 @@ Send a trace:
   curl ${url}/v1/ingest -H 'Authorization: Bearer ${api_key}' -H 'Content-Type: application/json' -d '${JSON.stringify(exampleTrace)}'
 
 Add example policies and traffic, and watch the decisions:
-  ${andon} demo${where}
-  ${andon} tail --from-beginning${where}
+  ${commandLine('demo', dataDir)}
+  ${commandLine('tail --from-beginning', dataDir)}
 
-The owner's token is in ${join(folder, 'dev.json')}, and the logs are in ${join(folder, 'logs')}.
+The API key and the owner's token are in ${join(folder, 'dev.json')}, and the logs are in ${join(folder, 'logs')}.
 Press Ctrl-C to stop.`;
 }
 
