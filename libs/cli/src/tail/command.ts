@@ -7,7 +7,8 @@ import { infrastructureEnv, usesVariable } from '../target.js';
 import { formatEvent } from './format.js';
 
 type From = 'beginning' | 'end';
-type Print = (event: DecisionEvent) => Promise<void>;
+/** Takes a batch whole, so that the lines of two partitions do not alternate. */
+type Print = (events: DecisionEvent[]) => Promise<void>;
 
 const announce = () => console.error('Following decisions. Ctrl-C stops.');
 
@@ -21,9 +22,8 @@ async function tailKafka(command: Command, from: From, print: Print): Promise<vo
     await stream.follow({
       topic: topics.decisions,
       from,
-      async onBatch({ records }) {
-        for (const { value } of records) if (value) await print(toDecisionEvent(value));
-      },
+      onBatch: ({ records }) =>
+        print(records.flatMap(({ value }) => (value ? [toDecisionEvent(value)] : []))),
     });
     announce();
     await new Promise(() => {});
@@ -35,15 +35,16 @@ async function tailGateway(command: Command, from: From, print: Print): Promise<
   announce();
   const messages =
     body?.pipeThrough(new TextDecoderStream()).pipeThrough(new EventSourceParserStream()) ?? [];
-  for await (const { data } of messages) await print(JSON.parse(data));
+  for await (const { data } of messages) await print([JSON.parse(data)]);
   throw new Error('The gateway closed the stream.');
 }
 
 async function tail(options: { json?: boolean; fromBeginning?: boolean }, command: Command): Promise<void> {
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(0));
   const format = options.json ? JSON.stringify : formatEvent;
-  const print: Print = async (event) => {
-    if (!process.stdout.write(`${format(event)}\n`)) await once(process.stdout, 'drain');
+  const print: Print = async (events) => {
+    const lines = events.map((event) => `${format(event)}\n`).join('');
+    if (!process.stdout.write(lines)) await once(process.stdout, 'drain');
   };
   const follow = usesVariable(command, 'ANDON_URL') ? tailGateway : tailKafka;
   await follow(command, options.fromBeginning ? 'beginning' : 'end', print);
