@@ -26,9 +26,11 @@ export function Proposal({ review }: { review: Review }) {
           <>
             <TextBlock label="Operation">
               <strong>{operation.name}</strong>
-              {[operation.kind, operation.source, operation.idempotency].flatMap((fact) =>
-                fact ? `\n${fact}` : [],
-              )}
+              {Object.entries({
+                Kind: operation.kind,
+                Source: operation.source,
+                Idempotency: operation.idempotency,
+              }).flatMap(([label, fact]) => (fact ? `\n${label}: ${fact}` : []))}
               {input && input !== JSON.stringify(operation.arguments) && `\n\n${input}`}
             </TextBlock>
             <TextBlock label="Arguments" mono>
