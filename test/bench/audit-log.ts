@@ -6,7 +6,7 @@ import { outgoing, type Stream } from '@andon/stream';
 const workspace_id = 'default';
 
 /** A review's outcome, which is what most of a real log is. */
-export function reviewEntry(n: number) {
+function reviewEntry(n: number) {
   const time = new Date(Date.UTC(2026, 0, 1) + n * 1000).toISOString();
   const status = n % 4 ? ('approved' as const) : ('rejected' as const);
   const id = sha256(String(n));

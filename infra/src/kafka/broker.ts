@@ -10,7 +10,7 @@ import { daemon } from '../processes/daemon.js';
 import type { ServerProcess } from '../server.js';
 import { formatProperties, type Properties } from './properties.js';
 
-export interface BrokerSpec {
+interface BrokerSpec {
   java: string;
   classPath: string[];
   clusterId: string;

@@ -6,7 +6,7 @@ import { SetupError } from '@andon/service';
 import { readIfPresent } from '../files.js';
 import { type Artifact, type Download, downloadDirectly, downloadWithMaven, jarName } from './maven.js';
 
-export interface Jar extends Artifact {
+interface Jar extends Artifact {
   sha256: string;
 }
 

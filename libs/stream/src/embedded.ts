@@ -8,7 +8,7 @@ import { parseBrokers } from './settings.js';
 import { type Log, Troubles } from './troubles.js';
 import { scope, scoped } from './waiting.js';
 
-export interface RawLog {
+interface RawLog {
   /** What the topic held when it was opened, oldest first. */
   entries: { key: string; value: Buffer }[];
   append(key: string, value: Buffer): Promise<void>;

@@ -1,4 +1,4 @@
 export * from './contract.js';
-export { openRawLog, type RawLog, waitForTransactions } from './embedded.js';
-export { type StreamSettings, streamSettings } from './settings.js';
-export { connectStream, type StreamOptions } from './stream.js';
+export { openRawLog, waitForTransactions } from './embedded.js';
+export { streamSettings } from './settings.js';
+export { connectStream } from './stream.js';

@@ -18,7 +18,7 @@ import { startSink } from './sink.js';
 import { Troubles } from './troubles.js';
 import { ignoreStop, pause, scope, scoped } from './waiting.js';
 
-export interface StreamOptions {
+interface StreamOptions {
   settings: StreamSettings;
   log: Logger;
   metrics: Registry;

@@ -20,7 +20,7 @@ export interface Claim {
   handling<Result>(records: number, lag: number, work: () => Promise<Result>): Promise<Result>;
 }
 
-export interface GroupOptions {
+interface GroupOptions {
   name: string;
   topics: Topic[];
   work(claim: Claim): Promise<void>;

@@ -15,7 +15,7 @@ export interface Fetched {
   hasMore: boolean;
 }
 
-export interface FetchOptions extends TopicPartition {
+interface FetchOptions extends TopicPartition {
   offset: number;
   waitMs: number;
   /** A first batch that is larger still comes whole. */

@@ -12,7 +12,7 @@ interface EncodedBatch extends TopicPartition {
   bytes: Buffer;
 }
 
-export interface GroupOffset extends TopicPartition {
+interface GroupOffset extends TopicPartition {
   groupId: string;
   offset: number;
 }

@@ -18,7 +18,7 @@ export interface ProducerIdentity {
   producerEpoch: number;
 }
 
-export interface AbortedTransaction {
+interface AbortedTransaction {
   producerId: number;
   firstOffset: number;
 }

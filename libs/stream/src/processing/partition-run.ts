@@ -12,7 +12,7 @@ import { unlessAborted } from '../waiting.js';
 import { hasValue, Step } from './step.js';
 import { PartitionStore } from './store.js';
 
-export interface RunOptions<Value> {
+interface RunOptions<Value> {
   processor: ProcessorOptions<Value>;
   claim: Claim;
   /** Closed as soon as the claim ends. */

@@ -138,7 +138,7 @@ test('bad records become dead letters, with their effects undone, and the partit
     [null, /no value/],
     [Buffer.from([0, 0, 255, 255, 255, 0, 0]), /no schema with id 16777215/],
     [good.subarray(0, -1), /lengths do not add up/],
-    [Buffer.concat([good.subarray(0, 5), Buffer.from('feffffffffffffff7f00', 'hex')]), /precision/],
+    [Buffer.concat([good.subarray(0, 5), Buffer.from('feffffffffffffff7f00', 'hex')]), /too large/],
     [await framed({ seq: 1, time: '', hash: '' }, topics.auditHeads), /does not fit/],
     [await framed({ n: 9, text: 'throw' }), /This note is refused/],
   ];
