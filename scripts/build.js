@@ -7,8 +7,10 @@ const turbo = 'node_modules/turbo/bin/turbo';
 if (existsSync(turbo)) {
   const args = [turbo, 'run', 'bundle', '--filter=//', '--output-logs=errors-only'];
   const env = { ...process.env, TURBO_TELEMETRY_DISABLED: '1' };
+  const { status, stdout, stderr } = spawnSync(process.execPath, args, { env, encoding: 'utf8' });
   // Standard output is left to the caller: `npm pack` prints the tarball's name there.
-  process.exitCode = spawnSync(process.execPath, args, { env, stdio: ['ignore', 2, 2] }).status ?? 1;
+  if (status !== 0) console.error(stdout, stderr);
+  process.exitCode = status ?? 1;
 } else {
   console.error(
     'Andon was not built, because its development dependencies are missing. Run `npm run setup`.',

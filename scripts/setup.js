@@ -2,14 +2,16 @@
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { missingBinaries } from './missing-binaries.js';
 
+/** Says whether it succeeded. */
 function npm(...args) {
   // Output goes to standard error, so that the command that follows has standard output to itself.
   const { status } = spawnSync('npm', args, {
     stdio: ['ignore', 2, 2],
     shell: process.platform === 'win32',
   });
-  if (status !== 0) process.exit(status ?? 1);
+  return status === 0;
 }
 
 if (Number(process.versions.node.split('.')[0]) < 20) {
@@ -18,11 +20,22 @@ if (Number(process.versions.node.split('.')[0]) < 20) {
 }
 
 const stamp = 'node_modules/.andon-lock-hash';
-const lockHash = createHash('sha256').update(readFileSync('package-lock.json')).digest('hex');
-if (!existsSync(stamp) || readFileSync(stamp, 'utf8') !== lockHash) {
+const lock = readFileSync('package-lock.json', 'utf8');
+const lockHash = createHash('sha256').update(lock).digest('hex');
+const missing = () => missingBinaries(JSON.parse(lock), process, existsSync);
+const install = () => npm('ci', '--include=dev', '--no-audit', '--loglevel=error');
+
+if (!existsSync(stamp) || readFileSync(stamp, 'utf8') !== lockHash || missing().length > 0) {
   console.error('Installing dependencies…');
-  npm('ci', '--include=dev', '--no-audit', '--loglevel=error');
+  if (!install() || missing().length > 0) {
+    console.error('The install was not whole. Trying once more…');
+    if (!install()) {
+      console.error('The install failed. Check the network, then run the command again.');
+      process.exit(1);
+    }
+  }
+  for (const path of missing()) console.error(`Going on without ${path}, which npm did not install.`);
   writeFileSync(stamp, lockHash);
 }
 // An install has just built, through `prepare`, and this then finds the result in the cache.
-npm('run', '--silent', 'build');
+process.exitCode = npm('run', '--silent', 'build') ? 0 : 1;
