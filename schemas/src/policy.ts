@@ -16,21 +16,28 @@ const policyScope = z.strictObject({
   metadata: z.record(label, z.union([z.string().max(1000), z.number(), z.boolean()])).optional(),
 });
 
-export const policyAction = z.discriminatedUnion('type', [
-  z.strictObject({
-    type: z.literal('retry'),
-    attempts: z.int().min(1).max(100).optional(),
-    backoff_ms: z.int().min(0).max(60_000).default(200),
-  }),
-  z.strictObject({ type: z.literal('fallback'), model: label }),
-  z.strictObject({ type: z.literal('block'), text: replacementText.optional() }),
-  z.strictObject({
-    type: z.literal('escalate'),
-    queue: label.default('default'),
-    timeout_ms: timeoutMs.optional(),
-    text: replacementText.optional(),
-  }),
-]);
+export const policyAction = z.discriminatedUnion(
+  'type',
+  [
+    z.strictObject({
+      type: z.literal('retry'),
+      attempts: z.int().min(1).max(100).optional(),
+      backoff_ms: z.int().min(0).max(60_000).default(200),
+    }),
+    z.strictObject({ type: z.literal('fallback'), model: label }),
+    z.strictObject({ type: z.literal('block'), text: replacementText.optional() }),
+    z.strictObject({
+      type: z.literal('escalate'),
+      queue: label.default('default'),
+      timeout_ms: timeoutMs.optional(),
+      text: replacementText.optional(),
+    }),
+  ],
+  {
+    error: ({ input }) =>
+      typeof input === 'string' ? 'must be an object, such as {"type": "block"}' : undefined,
+  },
+);
 
 export function checkActionFits(
   {

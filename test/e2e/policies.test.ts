@@ -214,6 +214,7 @@ test.each([
   [{ max_retry_depth: 2 }, { field: 'max_retry_depth' }],
   [{ max_cascade_depth: 21 }, { field: 'max_cascade_depth' }],
   [{ rollout_pct: 12.5 }, { field: 'rollout_pct' }],
+  [{ action: 'block' }, { field: 'action', message: 'must be an object, such as {"type": "block"}' }],
 ])('refuses %j', async (fields, detail) => {
   const answer = await stack.owner.post('/v1/policies', {
     name: 'Bad',
