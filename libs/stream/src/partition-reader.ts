@@ -13,6 +13,8 @@ import { pause, unlessAborted } from './waiting.js';
 export const idleWaitMs = 5000;
 /** Bounds the memory that a partition takes, and the time that one batch holds the event loop. */
 const fetchBytes = mebibyte / 2;
+/** For a reader that passes over most records without decoding them. */
+const skimBytes = 2 * mebibyte;
 
 export interface DecodedFetch<Value> extends Decoded<Value>, Omit<Fetched, 'records'> {
   raw: Fetched['records'];
@@ -42,11 +44,12 @@ export class PartitionReader<Value> {
     const { troubles, schemas, log } = this.context;
     const restMs = this.#nextFetchAtMs - performance.now();
     if (restMs >= 1) await pause(restMs, client.signal);
+    const maxBytes = wanted ? skimBytes : fetchBytes;
     let attempts = 0;
     return troubles.persist(`read ${this.#name}`, client.signal, async () => {
       // After a failure, an immediate answer shows at once that the trouble is over.
       const wait = attempts++ === 0 ? waitMs : 0;
-      const options = { topic: this.#name, partition, offset, waitMs: wait, maxBytes: fetchBytes };
+      const options = { topic: this.#name, partition, offset, waitMs: wait, maxBytes };
       const fetched = await fetchCommitted(client, options, log);
       this.#nextFetchAtMs = performance.now() + gatherMsAfter(fetched, this.gatherMs);
       const { records: raw, ...progress } = fetched;
