@@ -52,7 +52,8 @@ function peer() {
 async function perSecond(decideCall: (n: number) => unknown): Promise<number> {
   const startMs = performance.now();
   let count = 0;
-  while (performance.now() - startMs < roundMs) {
+  // Reading the clock is no small part of one decision's time.
+  while (count % 20 !== 0 || performance.now() - startMs < roundMs) {
     const decision = decideCall(count++ % calls.length);
     if (decision instanceof Promise) await decision;
   }

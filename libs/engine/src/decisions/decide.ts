@@ -10,7 +10,7 @@ import { evaluationIdPrefix, type Hash, hashOf, rolloutBucket } from './ids.js';
 import type { PolicySet } from './policy-set.js';
 import { inScope, isSwitchedOff } from './scope.js';
 
-interface DecisionInput extends Occasion {
+export interface DecisionInput extends Occasion {
   policies: PolicySet;
   /** The switches that are engaged. */
   killSwitches: readonly KillSwitchScope[];
@@ -49,7 +49,9 @@ export function decide(input: DecisionInput): Decision {
   const { subject, scores, depth } = input;
   const { policies, compiler } = input.policies[subject.boundary];
   const attempt = depth.enforce.cascade;
-  const evaluations: PolicyEvaluation[] = [];
+  // Made at its full length, since growing it costs more than evaluating a simple trigger.
+  const evaluations = new Array<PolicyEvaluation>(policies.length);
+  let count = 0;
   const actions: Action[] = [];
   if (policies.length === 0) return { evaluations, actions, enforced: null, depth, attempt };
 
@@ -88,7 +90,7 @@ export function decide(input: DecisionInput): Decision {
       values,
       error: answer === null ? reading.whyUnknown(trigger) : null,
     };
-    evaluations.push(evaluation);
+    evaluations[count++] = evaluation;
     if (!evaluation.matched) continue;
 
     const step = inRollout ? nextStep(policy, mode === 'shadow' ? depth.shadow : depth.enforce) : null;
@@ -108,6 +110,7 @@ export function decide(input: DecisionInput): Decision {
     }
   }
 
+  evaluations.length = count;
   let enforced: Action | null = null;
   if (leader) {
     leader.evaluation.outcome = 'fired';

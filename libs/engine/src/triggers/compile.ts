@@ -26,23 +26,28 @@ function compileOperand(operand: Operand, slotOf: SlotOf): (slots: Slots) => unk
   return (slots) => slots[slot];
 }
 
-/** The commonest comparison by far, as one closure with no further call. */
-function compileThreshold(comparison: Comparison, slotOf: SlotOf): Test | undefined {
-  if (comparison.kind !== 'compare') return undefined;
-  const { left, right, comparator } = comparison;
-  if (left.kind !== 'field' || left.field.type !== 'number' || right.kind !== 'literal') return undefined;
+/** The commonest comparisons by far, a field with a constant, each as one closure that calls no other. */
+function compileSimple(comparison: Comparison, slotOf: SlotOf): Test | undefined {
+  if (comparison.kind !== 'compare' && comparison.kind !== 'contains') return undefined;
+  const { left, right } = comparison;
+  if (left.kind !== 'field' || right.kind !== 'literal') return undefined;
   const slot = slotOf(left.field);
-  const limit = toNumber(right.value);
+  const { value } = right;
+  const limit = toNumber(value);
   const absent = left.field.score === null ? false : null;
-  switch (comparator) {
+  switch (comparison.kind === 'compare' ? comparison.comparator : comparison.kind) {
     case '<':
-      return (slots) => (slots[slot] === null ? absent : (slots[slot] as number) < limit);
+      return (slots) => (slots[slot] === null ? absent : toNumber(slots[slot]) < limit);
     case '<=':
-      return (slots) => (slots[slot] === null ? absent : (slots[slot] as number) <= limit);
+      return (slots) => (slots[slot] === null ? absent : toNumber(slots[slot]) <= limit);
     case '>':
-      return (slots) => (slots[slot] === null ? absent : (slots[slot] as number) > limit);
+      return (slots) => (slots[slot] === null ? absent : toNumber(slots[slot]) > limit);
     case '>=':
-      return (slots) => (slots[slot] === null ? absent : (slots[slot] as number) >= limit);
+      return (slots) => (slots[slot] === null ? absent : toNumber(slots[slot]) >= limit);
+    case '=':
+      return absent === null ? undefined : (slots) => equals(slots[slot], value);
+    case 'contains':
+      return absent === null ? undefined : (slots) => contains(slots[slot], value);
     default:
       return undefined;
   }
@@ -55,8 +60,10 @@ function compileRelation(comparison: Comparison, slotOf: SlotOf): Test {
       return (slots) => equals(left(slots), true);
     case 'in': {
       const items = comparison.items.map(({ value }) => value);
+      const hasNull = items.includes(null);
       return (slots) => {
         const value = left(slots);
+        if (value === null) return hasNull;
         for (const item of items) if (equals(value, item)) return true;
         return false;
       };
@@ -77,8 +84,8 @@ function compileRelation(comparison: Comparison, slotOf: SlotOf): Test {
 }
 
 function compileComparison(comparison: Comparison, slotOf: SlotOf): Test {
-  const threshold = compileThreshold(comparison, slotOf);
-  if (threshold) return threshold;
+  const simple = compileSimple(comparison, slotOf);
+  if (simple) return simple;
   const test = compileRelation(comparison, slotOf);
   const scoreSlots = operandsOf(comparison).flatMap((operand) =>
     operand.kind === 'field' && operand.field.score !== null ? [slotOf(operand.field)] : [],
@@ -101,8 +108,8 @@ export function compileCondition(condition: Condition, slotOf: SlotOf): Test {
   const settling = condition.kind === 'or';
   return (slots) => {
     let unknown = false;
-    for (const test of tests) {
-      const result = test(slots);
+    for (let index = 0; index < tests.length; index++) {
+      const result = (tests[index] as Test)(slots);
       if (result === settling) return settling;
       if (result === null) unknown = true;
     }

@@ -29,6 +29,7 @@ export function equals(left: unknown, right: unknown): boolean {
 }
 
 export function contains(whole: unknown, part: unknown): boolean {
+  if (typeof whole === 'string' && typeof part === 'string') return whole.includes(part);
   if (whole === null || part === null) return false;
   if (Array.isArray(whole)) return whole.some((item) => equals(item, part));
   return toText(whole).includes(toText(part));
