@@ -24,3 +24,10 @@ test('the manual’s topic table is the real one', () => {
     ]),
   );
 });
+
+test('no other service can leave a transaction open in the way of the kill-switch', () => {
+  const writers = [topics.controlCommands, topics.killswitch, topics.replies].flatMap(
+    (topic) => topic.writers,
+  );
+  expect(new Set(writers)).toEqual(new Set(['gateway', 'control']));
+});

@@ -37,6 +37,7 @@ const topic = <Value>(
 
 const traffic = { cleanup: 'delete', retention: 'content', partitions: 'many' } as const;
 const expiringState = { cleanup: 'compact,delete', retention: 'week', partitions: 'many' } as const;
+const fleeting = { cleanup: 'delete', retention: 'hour', partitions: 'one' } as const;
 const permanent = { cleanup: 'compact', retention: 'forever', partitions: 'one' } as const;
 
 export const topics = {
@@ -76,35 +77,30 @@ export const topics = {
     'hitl',
   ),
   reviewContent: topic('review-content', reviewContentRecord, 'workspace:review', traffic, 'hitl'),
+  reviewAudit: topic(
+    'review-audit',
+    controlCommandRecord,
+    'workspace',
+    { ...traffic, partitions: 'one' },
+    'hitl',
+  ),
+  reviewReplies: topic('review-replies', replyRecord, 'request', fleeting, 'hitl'),
   controlCommands: topic(
     'control-commands',
     controlCommandRecord,
     'workspace',
     { ...traffic, partitions: 'one' },
     'gateway',
-    'hitl',
-  ),
-  replies: topic(
-    'replies',
-    replyRecord,
-    'request',
-    { cleanup: 'delete', retention: 'hour', partitions: 'one' },
     'control',
-    'hitl',
   ),
+  replies: topic('replies', replyRecord, 'request', fleeting, 'control'),
   config: topic('config', documentRecord, 'workspace:kind:id', permanent, 'control'),
   identity: topic('identity', documentRecord, 'workspace:kind:id', permanent, 'control'),
   killswitch: topic('killswitch', killSwitchRecord, 'workspace:project:environment', permanent, 'control'),
   audit: topic('audit', auditRecord, 'workspace:seq', permanent, 'control'),
   auditHeads: topic('audit-heads', auditHeadRecord, 'workspace', permanent, 'control'),
   checkpoints: topic('checkpoints', checkpointRecord, 'workspace:seq:time', permanent, 'control'),
-  signingCommands: topic(
-    'signing-commands',
-    signingCommandRecord,
-    'workspace',
-    { cleanup: 'delete', retention: 'hour', partitions: 'one' },
-    'gateway',
-  ),
+  signingCommands: topic('signing-commands', signingCommandRecord, 'workspace', fleeting, 'gateway'),
   notifications: topic(
     'notifications',
     notificationRecord,

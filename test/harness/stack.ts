@@ -118,6 +118,7 @@ export async function startStack(options: StackOptions = {}) {
       'remote-scorer': topics.remoteScoring,
       policy: topics.scores,
       hitl: topics.approvalCommands,
+      'control-relay': topics.reviewAudit,
       control: topics.controlCommands,
     };
     for (const [name, input] of Object.entries(stages)) {

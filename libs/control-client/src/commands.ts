@@ -36,13 +36,17 @@ export async function openCommands(stream: Stream): Promise<Commands> {
   const awaited = new Map<string, (reply: Reply) => void>();
   // Apart, so that a flood of reviews cannot queue ahead of the kill-switch.
   const publishers = { control: stream.publisher('control'), hitl: stream.publisher('reviews') };
-  await stream.follow({
-    topic: topics.replies,
-    from: 'end',
-    onBatch({ records }) {
-      for (const { value } of records) if (value) awaited.get(value.request_id)?.(value);
-    },
-  });
+  await Promise.all(
+    [topics.replies, topics.reviewReplies].map((topic) =>
+      stream.follow({
+        topic,
+        from: 'end',
+        onBatch({ records }) {
+          for (const { value } of records) if (value) awaited.get(value.request_id)?.(value);
+        },
+      }),
+    ),
+  );
 
   function expectReply(requestId: string) {
     const reply = new Promise<Reply>((resolve) => awaited.set(requestId, resolve));

@@ -1,6 +1,7 @@
 import { integerSetting, parseSettings, type StartService } from '@andon/service';
 import { z } from 'zod';
 import { createProcessor } from './processor.js';
+import { relay } from './relay.js';
 import { noKey, openKeySource } from './signing/key-source.js';
 import { signManifests } from './signing/manifests.js';
 
@@ -14,6 +15,7 @@ export const start: StartService = async (context) => {
   const keys = await openKeySource(context);
   await Promise.all([
     context.stream.process(createProcessor(keys, intervalMs)),
+    context.stream.process(relay),
     signManifests(context, keys),
   ]);
   return {};

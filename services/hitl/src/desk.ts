@@ -60,7 +60,7 @@ export class Desk {
     if (!request_id) return;
     const answer =
       'review' in decision ? { result: decision.review, refusal: null } : { result: null, ...decision };
-    effects.emit(outgoing(topics.replies, request_id, { request_id, position: null, ...answer }));
+    effects.emit(outgoing(topics.reviewReplies, request_id, { request_id, position: null, ...answer }));
   }
 
   expireDue(effects: Effects): void {
@@ -102,7 +102,7 @@ export class Desk {
     if (command.type === 'Approve' || command.type === 'Reject') {
       const verdict = { type: command.type, review_id: review.id, reason: command.reason };
       for (const other of this.queue.pendingOnTraceOf(review)) {
-        if (other.id === review.id || !sharesVerdict(review, other)) continue;
+        if (other.id === review.id || !sharesVerdict(decision.review, other)) continue;
         const current = this.settled(other, effects);
         const shared = decideVerdict(current, verdict, actor, effects.nowMs);
         if ('review' in shared) this.record(current, shared.review, actor, effects);
@@ -134,7 +134,7 @@ export class Desk {
     if (!command) return;
     const request_id = requestId && auditedReplyId(requestId);
     effects.emit(
-      outgoing(topics.controlCommands, workspace_id, {
+      outgoing(topics.reviewAudit, workspace_id, {
         request_id,
         workspace_id,
         actor,

@@ -79,8 +79,14 @@ export function decideVerdict(review: Review, verdict: Verdict, reviewer: Actor,
 }
 
 /**
- * A trace that the stream parked is one row in the queue however many of its spans escalated, so one verdict
- * settles them all. A held response or operation always needs a verdict of its own.
+ * A trace that the stream parked is one row in the queue however many of its spans escalated, so one verdict can
+ * settle them all. An approval reaches only what its reviewer could have had in mind: the same kind of text in the
+ * same queue, and as it stands. A held response always needs a verdict of its own.
  */
-export const sharesVerdict = (a: Review, b: Review): boolean =>
-  a.decided_by === 'stream' && b.decided_by === 'stream' && a.mode === b.mode;
+export function sharesVerdict(decided: Review, other: Review): boolean {
+  const isAlike = (field: keyof Review) => decided[field] === other[field];
+  if (decided.decided_by !== 'stream' || !(['decided_by', 'mode', 'project'] as const).every(isAlike))
+    return false;
+  if (decided.status !== 'approved') return true;
+  return !decided.edit && decided.boundary !== 'operation' && isAlike('boundary') && isAlike('queue');
+}
