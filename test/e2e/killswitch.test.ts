@@ -59,6 +59,19 @@ test('needs a reason', async () => {
   });
 });
 
+test('a key that is bound to a project sees only the switches that reach it', async () => {
+  const bound = stack.as(
+    (await stack.owner.must('POST', '/v1/apikeys', { name: 'Bound', project: 'mine' })).key,
+  );
+  await engage({ project: 'theirs' });
+  expect(await bound.must('GET', path)).toEqual({ active: false, switches: [] });
+  await engage({ environment: 'staging' });
+  expect(await bound.must('GET', path)).toMatchObject({
+    active: true,
+    switches: [{ scope: { environment: 'staging' } }],
+  });
+});
+
 test('survives a restart of the services that know it', async () => {
   const project = newProject(stack);
   await project.policy();

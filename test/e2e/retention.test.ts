@@ -11,7 +11,7 @@ import { expect, onTestFinished, test } from 'vitest';
 
 const dayMs = 86_400_000;
 
-test('content past the retention period goes, also from a replay, while the audit log and reviews stay', async () => {
+test('content past the retention period goes, also from a replay, while the audit log and pending reviews stay', async () => {
   const stack = await startStack();
   const database = openDatabase(stack.env, createLog('test', stack.env));
   onTestFinished(() => database.close().then(stack.stop));
@@ -54,4 +54,10 @@ test('content past the retention period goes, also from a replay, while the audi
   expect((await stack.owner.get('/v1/traces/recent')).status).toBe(404);
   expect((await get('/v1/control/actions/pending')).items).toMatchObject([{ id: review.id, output: null }]);
   expect(await get('/v1/audit/export')).toBe(csv);
+
+  await stack.owner.must('POST', `/v1/control/actions/${review.id}/approve`, { output: 'an edited secret' });
+  await stack.halt('hitl');
+  await stack.start('hitl', { ANDON_RETENTION_DAYS: '0.000001' });
+  await expect.poll(() => countOf('reviews')).toBe(0);
+  expect(await get('/v1/audit/export')).toContain('review.approved');
 });

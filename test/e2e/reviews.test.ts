@@ -122,6 +122,40 @@ test('a trace with two escalated spans is one row, and one verdict settles it', 
   expect(await project.pending()).toEqual([]);
 });
 
+test.each([
+  ['an approval leaves an operation', 'approve', {}, { boundary: 'operation', trigger: 'true' }, 1],
+  [
+    'an approval leaves another queue’s review',
+    'approve',
+    {},
+    { action: { type: 'escalate', queue: 'legal' } },
+    1,
+  ],
+  ['an edit leaves another output', 'approve', { output: 'Edited.' }, {}, 1],
+  ['a rejection takes an operation', 'reject', {}, { boundary: 'operation', trigger: 'true' }, 0],
+])('%s on the same trace', async (_, verb, body, second, left) => {
+  const project = newProject(stack);
+  await project.policy({ action: { type: 'escalate' } });
+  await project.policy({ trigger: 'output contains "worse"', action: { type: 'escalate' }, ...second });
+  const traceId = await project.send();
+  const { id } = await project.firstAction(traceId);
+  await project.send({ output: 'worse', type: second.boundary ? 'tool' : 'llm' }, { id: traceId });
+  await stack.settle();
+  await stack.owner.must('POST', `/v1/control/actions/${id}/${verb}`, body);
+  expect(await project.pending()).toHaveLength(left);
+});
+
+test('a note may be sent as a reason, but not as nothing', async () => {
+  const { path } = await (await escalating()).park();
+  expect((await stack.owner.must('POST', `${path}/notes`, { reason: 'Why' })).notes).toMatchObject([
+    { text: 'Why' },
+  ]);
+  expect(await stack.owner.post(`${path}/notes`, {})).toMatchObject({
+    status: 422,
+    body: { details: [{ field: 'note' }] },
+  });
+});
+
 test('a key bound to another project cannot see a review', async () => {
   const project = await escalating();
   const { path } = await project.park();

@@ -3,7 +3,7 @@ import { actorBody } from '@andon/schemas/actor';
 import { killSwitchScope, scopeOf } from '@andon/schemas/killswitch';
 import { z } from 'zod';
 import type { Routes } from '../gateway.js';
-import { access } from '../http/access.js';
+import { access, type Caller } from '../http/access.js';
 import { change } from '../http/control.js';
 import { briefly } from '../http/freshness.js';
 import { measureKillSwitches } from './metrics.js';
@@ -24,28 +24,29 @@ const killSwitchBody = z
   })
   .meta({ id: 'KillSwitch' });
 
-const presentKillSwitch = ({ engaged }: WorkspaceConfig): z.output<typeof killSwitchBody> => ({
-  active: engaged.length > 0,
-  switches: engaged.map((one) => ({
-    scope: scopeOf(one),
-    reason: one.reason,
-    engaged_by: one.actor,
-    engaged_at: one.time,
-  })),
-});
+/** A key that is bound to a project sees only the switches that reach it. */
+function presentKillSwitch(
+  { engaged }: WorkspaceConfig,
+  { project }: Caller,
+): z.output<typeof killSwitchBody> {
+  const switches = engaged
+    .map((one) => ({ scope: scopeOf(one), reason: one.reason, engaged_by: one.actor, engaged_at: one.time }))
+    .filter(({ scope }) => project === null || (scope.project ?? project) === project);
+  return { active: switches.length > 0, switches };
+}
 
 const described = { tags: ['Kill-switch'], response: { 200: killSwitchBody } };
 
 export const killSwitchRoutes: Routes = (app, gateway) => {
   measureKillSwitches(gateway);
-  const status = (workspaceId: string) => presentKillSwitch(gateway.workspaces.get(workspaceId));
+  const status = (caller: Caller) => presentKillSwitch(gateway.workspaces.get(caller.workspaceId), caller);
 
   app.get(
     '/v1/control/killswitch',
     { config: { access: access.everyone }, schema: { ...described, summary: 'The engaged switches' } },
     async ({ caller }) => {
       await briefly(gateway.workspaces.catchUp());
-      return status(caller.workspaceId);
+      return status(caller);
     },
   );
 
@@ -65,7 +66,7 @@ export const killSwitchRoutes: Routes = (app, gateway) => {
         scope: body.scope ?? {},
         reason: body.reason,
       });
-      return status(caller.workspaceId);
+      return status(caller);
     },
   );
 
@@ -85,7 +86,7 @@ export const killSwitchRoutes: Routes = (app, gateway) => {
         scope: body.scope ?? undefined,
         reason: body.reason,
       });
-      return status(caller.workspaceId);
+      return status(caller);
     },
   );
 };

@@ -5,7 +5,7 @@ import { findAction, findReviewContent } from '../actions/find.js';
 import { actionSchema, presentReview, reviewSchema } from '../actions/present.js';
 import type { Routes } from '../gateway.js';
 import { access, type Caller } from '../http/access.js';
-import { HttpError, notFound } from '../http/errors.js';
+import { HttpError, invalidFields, notFound } from '../http/errors.js';
 import { briefly } from '../http/freshness.js';
 import { idParams } from '../http/lists.js';
 import { untilDone } from '../http/signals.js';
@@ -130,10 +130,13 @@ export const reviewRoutes: Routes = (app, gateway) => {
       schema: {
         ...described,
         summary: 'Add a note to a review’s trace',
-        body: z.strictObject({ note: z.string().trim().min(1).max(10_000) }),
+        body: z.strictObject(verdict),
       },
     },
-    async ({ caller, params, body }) =>
-      withContent(await askHitl(gateway, caller, { type: 'AddNote', review_id: params.id, ...body })),
+    async ({ caller, params, body }) => {
+      const note = [body.reason, body.note].filter(Boolean).join('\n\n');
+      if (!note) throw invalidFields([{ field: 'note', message: 'is required' }]);
+      return withContent(await askHitl(gateway, caller, { type: 'AddNote', review_id: params.id, note }));
+    },
   );
 };

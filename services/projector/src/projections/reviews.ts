@@ -1,3 +1,4 @@
+import type { Queryable } from '@andon/database';
 import type { Review, ReviewContent } from '@andon/schemas/reviews';
 import { topics } from '@andon/schemas/topics';
 import type { Incoming } from '@andon/stream';
@@ -27,14 +28,29 @@ const upsertContents = bulkUpsert<Incoming<ReviewContent>>('review_contents', ['
   body: ['json', ({ value }) => JSON.stringify(value)],
 });
 
-/** Only a review's last state is kept, as in its compacted topic. Reviews stay for ever; their content expires. */
+/** A tombstone says that a decided review has passed the retention period. Workspace ids hold no colon. */
+async function deleteReviews(database: Queryable, tombstones: Incoming<unknown>[]): Promise<void> {
+  if (tombstones.length === 0) return;
+  const keys = tombstones.map(({ key }) => /^([^:]*):?(.*)/s.exec(key) ?? []);
+  await database.query(
+    'delete from reviews where (workspace_id, id) in (select * from unnest($1::text[], $2::text[]))',
+    [1, 2].map((part) => keys.map((key) => keyCell(key[part] ?? ''))),
+  );
+}
+
+/** Only a review's last state is kept, as in its compacted topic. */
 export const reviews: Projection = {
   name: 'reviews',
   tables: ['reviews', 'review_contents'],
   feeds: [
-    feed(topics.approvals, (records, { database }) =>
-      upsertReviews(database, lastByKey(withoutTombstones(records))),
-    ),
+    feed(topics.approvals, async (records, { database }) => {
+      const latest = lastByKey(records);
+      await upsertReviews(database, withoutTombstones(latest));
+      await deleteReviews(
+        database,
+        latest.filter(({ value }) => value === null),
+      );
+    }),
     feed(topics.reviewContent, (records, { database }) =>
       upsertContents(database, lastByKey(withoutTombstones(records))),
     ),
