@@ -149,7 +149,10 @@ describe('one data folder, through stops and crashes', { timeout: 2 * startLimit
     await expectWorking();
   });
 
-  test('a start after kill -9 of everything recovers', async () => {
+  test('a start after kill -9 of everything recovers, and replaces a revoked key', async () => {
+    const revoked = details.api_key;
+    const [key] = (await owner().must('GET', '/v1/apikeys')).items;
+    await owner().must('DELETE', `/v1/apikeys/${key.id}`);
     const children = (await descendantsOf(dev.child.pid)).filter(
       ({ parentPid }) => parentPid === dev.child.pid,
     );
@@ -159,6 +162,7 @@ describe('one data folder, through stops and crashes', { timeout: 2 * startLimit
     await dev.finished;
     details = await start();
     await expectWorking();
+    expect((await clientOf(() => details.url, revoked).get('/v1/config')).status).toBe(401);
   });
 
   test('after kill -9 of the parent alone, the children stop by themselves', async () => {

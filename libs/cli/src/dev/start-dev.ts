@@ -17,7 +17,7 @@ import { emailAddress } from '../init/command.js';
 import { initialise } from '../init/initialise.js';
 import { serviceNames } from '../serve/services.js';
 import { checkPort, claimDataDir } from './claims.js';
-import { loadCredentials } from './credentials.js';
+import { loadCredentials, renewCredentials } from './credentials.js';
 import { serviceEnvironment } from './environment.js';
 import { serviceProcess } from './service-process.js';
 
@@ -73,7 +73,7 @@ async function bringUp(
   // The gateway of a crashed run may still hold the port.
   await endLeftovers(dataDir);
   const port = await checkPort(wantedPort);
-  const { owner_token, api_key, secret } = await loadCredentials(dataDir);
+  const credentials = await loadCredentials(dataDir);
 
   const stack = await startStack({
     dataDir,
@@ -87,9 +87,16 @@ async function bringUp(
 
   reporter.step('Starting the services');
   const url = `http://${loopback}:${port}`;
-  const env = serviceEnvironment(process.env, { ...stack, url, mailUrl: mail.url }, secret);
-  const firstOwner = { workspace: 'default', ownerEmail, ownerToken: owner_token, apiKey: api_key };
+  const env = serviceEnvironment(process.env, { ...stack, url, mailUrl: mail.url }, credentials.secret);
+  const firstOwner = {
+    workspace: 'default',
+    ownerEmail,
+    ownerToken: credentials.owner_token,
+    apiKey: credentials.api_key,
+    renew: (isUsable: (token: string) => boolean) => renewCredentials(dataDir, isUsable),
+  };
   await unlessAborted(initialise({ ...env, ANDON_LOG_LEVEL: 'error' }, firstOwner), signal);
+  const { owner_token, api_key } = await loadCredentials(dataDir);
 
   const services = serviceNames.map((name) =>
     serviceProcess({

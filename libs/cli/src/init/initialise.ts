@@ -17,6 +17,8 @@ interface Founding {
   invitation?: NewCredential;
   /** Whether a workspace that exists gets these credentials too. */
   restore?: boolean;
+  /** Gives other secrets in place of those that the workspace no longer takes, which must stay revoked. */
+  renew?(isUsable: (token: string) => boolean): Promise<Pick<Founding, 'ownerToken' | 'apiKey'>>;
 }
 
 const databaseAttempts = 120;
@@ -40,11 +42,13 @@ async function prepareDatabase(env: Env, log: Logger): Promise<void> {
 }
 
 async function ensureWorkspace(stream: Stream, founding: Founding): Promise<{ created: boolean }> {
-  const { workspace, ownerEmail = 'owner@example.com', ownerToken, apiKey, restore = true } = founding;
+  const { workspace, ownerEmail = 'owner@example.com', restore = true } = founding;
   const directory = await openDirectory(stream);
   const exists = directory.get(workspace).all('workspace').has(workspace);
-  const usable = [ownerToken, apiKey].every((token) => directory.holderOf(token, Date.now()));
-  if (exists && (usable || !restore)) return { created: false };
+  const isUsable = (token: string) => directory.holderOf(token, Date.now()) !== undefined;
+  if (exists && (!restore || [founding.ownerToken, founding.apiKey].every(isUsable)))
+    return { created: false };
+  const { ownerToken, apiKey } = (exists && (await founding.renew?.(isUsable))) || founding;
 
   // No control service may be running yet, so this process joins its group for the one command.
   const [commands] = await Promise.all([openCommands(stream), stream.process(controlProcessor)]);
