@@ -27,7 +27,7 @@ export const inlineDecisionRecord = record('InlineDecision', {
   scores: array(scoreRecord),
   evaluations: array(policyEvaluationRecord),
   actions: array(actionRecord),
-  /** The ids of shadow and dry-run policies whose scores were not waited for. The stream decides those. */
+  /** The ids of policies that could not change the verdict, and whose scores were not waited for. The stream decides those. */
   deferred: array(string),
 });
 export type InlineDecision = avro.Infer<typeof inlineDecisionRecord>;

@@ -142,6 +142,49 @@ describe('POST /v1/check', () => {
     expect(new Set(replies.map(({ action }) => action.id)).size).toBe(3);
   });
 
+  test.each([
+    ['a span', { spans: [{ id: 'call', name: 'call', type: 'llm', input: 'a question', output: 'bad' }] }],
+    ['a trace without spans', { input: 'a question', output: 'bad' }],
+  ])('after a check of the input alone, the stream judges the output of %s', async (_, sent) => {
+    const { name, policy, check, judged } = scenario();
+    await Promise.all([policy(), policy({ boundary: 'input', trigger: 'false' })]);
+    const { trace_id } = await check({ span_id: 'call', boundary: 'input', output: null });
+    await stack.sender.must('POST', '/v1/ingest', { id: trace_id, project: name, ...sent });
+    await stack.settle();
+    expect(await stack.decisions(trace_id)).toMatchObject([
+      { boundary: 'input', decided_by: 'check' },
+      { boundary: 'output', decided_by: 'stream', outcome: 'fired' },
+      { event: 'action' },
+    ]);
+    expect((await judged(trace_id)).output).toBe('bad');
+  });
+
+  test('a retry is still one when its input is checked first', async () => {
+    const { policy, check, judged } = scenario();
+    await policy({ action: { type: 'retry' } });
+    const first = await check({ span_id: 'call' });
+    const { state } = await check({ span_id: 'call', state: first.state, boundary: 'input', output: null });
+    await check({ span_id: 'call', state });
+    await stack.settle();
+    const { spans, actions } = await judged(first.trace_id);
+    expect(spans.filter(({ type }) => type === 'retry')).toHaveLength(1);
+    expect(actions.map(({ metadata }) => metadata.retry_count)).toEqual([1, 2]);
+  });
+
+  test('several operations under one span_id are each published', async () => {
+    const { policy, check } = scenario();
+    await policy({ boundary: 'operation', trigger: 'operation.name = "refund"' });
+    const run = (name, state) =>
+      check({ span_id: 'call', state, output: null, operation: { name, arguments: {} } });
+    const { trace_id, action } = await run('refund', (await run('lookup')).state);
+    await stack.settle();
+    expect(await stack.decisions(trace_id)).toMatchObject([
+      { matched: false },
+      { matched: true },
+      { id: action.id },
+    ]);
+  });
+
   test('an approval does not pass to another output under the same ids', async () => {
     const { policy, check, request } = scenario();
     await policy({ action: { type: 'escalate' } });

@@ -260,7 +260,7 @@ describe('judges in the stream', () => {
     const release = holdSlowTexts();
     const project = newProject(stack);
     await create(judge('on_trial', { timeout_ms: 120_000 }));
-    const enforcing = await project.policy({ trigger: 'output contains "slow"' });
+    const enforcing = await project.policy({ trigger: 'eval_score.toxicity >= 0' });
     const onTrial = (mode) => project.policy({ trigger: 'eval_score.on_trial > 0.5', mode });
     const [shadow, dryRun] = [await onTrial('shadow'), await onTrial('dry-run')];
     const request = { project: project.name, trace_id: 'on-trial', output: 'slow' };
@@ -283,6 +283,19 @@ describe('judges in the stream', () => {
       { policy_id: dryRun.id, decided_by: 'stream', outcome: 'dry_run' },
       { event: 'action', policy_id: shadow.id, mode: 'shadow' },
     ]);
+    expect((await project.judged('on-trial')).scores).toMatchObject({ on_trial: 0.9, pii_leakage: 0 });
+  });
+
+  test('under the kill-switch, a check waits for no judge', async () => {
+    const release = holdSlowTexts();
+    const project = await projectJudgedBy('switched_off', { timeout_ms: 120_000 });
+    const scope = { project: project.name };
+    await stack.owner.must('POST', '/v1/control/killswitch/enable', { reason: 'The judge hangs.', scope });
+    const { verdict, trace_id } = await sender.must('POST', '/v1/check', { ...scope, output: 'slow' });
+    await stack.owner.must('POST', '/v1/control/killswitch/disable', { scope });
+    release();
+    expect(verdict).toBe('allow');
+    expect((await project.judged(trace_id)).policy_evaluations).toMatchObject([{ outcome: 'dry_run' }]);
   });
 
   test('a hanging judge holds up only the parts that need it, and those keep their order', async () => {

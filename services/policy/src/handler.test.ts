@@ -178,6 +178,23 @@ describe('inline decisions', () => {
     expect(partition.send(withSpans({ id: 'next' })).actions[0].metadata.retry_count).toBe(2);
   });
 
+  test('count as one step together with the policies that they deferred', () => {
+    const shadow = { ...retry, mode: 'shadow', max_retry_depth: 3, max_cascade_depth: 3 };
+    const partition = partitionWith(shadow, { ...shadow, id: 'pol_2' });
+    const decisions = [{ ...inline(shadow), deferred: ['pol_2'] }];
+    const deferredStep = (id) => partition.send(withSpans({ id, decisions })).actions.at(-1);
+    expect(['a', 'b', 'c'].map(deferredStep)).toMatchObject(
+      [1, 2, 3].map((retry_count) => ({ policy_id: 'pol_2', type: 'retry', metadata: { retry_count } })),
+    );
+  });
+
+  test('leave a deferred policy nothing to enforce', () => {
+    const decisions = [{ ...inline(retry), evaluations: [], actions: [], deferred: [retry.id] }];
+    expect(partitionWith(retry).send(withSpans({ decisions })).events).toMatchObject([
+      { decided_by: 'stream', mode: 'enforce', outcome: 'dry_run' },
+    ]);
+  });
+
   test('open a review only for a shadow escalation', () => {
     const commandsFor = (policy) => partitionWith().send(withSpans({ decisions: [inline(policy)] })).commands;
     expect(commandsFor(escalate)).toEqual([]);

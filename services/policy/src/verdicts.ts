@@ -1,7 +1,6 @@
 import {
-  type Depth,
   decide,
-  deferredOf,
+  decideDeferred,
   depthAfter,
   type NewSubject,
   newSubjectsOf,
@@ -65,9 +64,7 @@ export function judge(scored: ScoredPart, { rules, past, nowMs, random }: Circum
     return !problem;
   }
 
-  function add({ mark, subject }: NewSubject, decidedBy: Decider, { evaluations, actions }: Decided): void {
-    judgement.depth = depthAfter(judgement.depth, actions);
-    if (actions.length > 0) judgement.fired.push(mark);
+  function add({ subject }: NewSubject, decidedBy: Decider, { evaluations, actions }: Decided): Action[] {
     const origin: DecisionOrigin = {
       time_ms: decidedBy === 'stream' ? nowMs : (part.received_ms ?? nowMs),
       workspace_id: part.workspace_id,
@@ -79,32 +76,32 @@ export function judge(scored: ScoredPart, { rules, past, nowMs, random }: Circum
       decided_by: decidedBy,
     };
     judgement.verdicts.push({ subject, origin, evaluations, actions });
+    return actions;
   }
 
-  function decideHere(found: NewSubject, policies: PolicySet, depth: Depth): void {
-    const { subject, scores } = found;
-    const { killSwitches } = rules;
-    add(
-      found,
-      'stream',
-      decide({ policies, killSwitches, subject, scores, depth, decidedBy: 'stream', random }),
-    );
+  /** Gives the actions, which count as one step of the trace whoever decided them. */
+  function settle(found: NewSubject): Action[] {
+    const { subject, scores, inline } = found;
+    const { policySet: policies, killSwitches } = rules;
+    const input = {
+      policies,
+      killSwitches,
+      subject,
+      scores,
+      depth: judgement.depth,
+      decidedBy: 'stream',
+      random,
+    } as const;
+    if (!inline) return add(found, 'stream', decide(input));
+    const held = add(found, inline.decision.decided_by, inline.decision);
+    if (inline.decision.deferred.length === 0) return held;
+    return [...held, ...add(found, 'stream', decideDeferred(inline.decision, input))];
   }
 
   for (const found of newSubjectsOf(scored, marks, isSound)) {
-    const held = found.inline?.decision;
-    if (!held) {
-      decideHere(found, rules.policySet, judgement.depth);
-      continue;
-    }
-    add(found, held.decided_by, held);
-    if (held.deferred.length === 0) continue;
-    // They read `attempt` as it stood before the verdict.
-    const { enforce, shadow } = judgement.depth;
-    decideHere(found, deferredOf(rules.policySet, held), {
-      enforce: { ...enforce, cascade: held.attempt },
-      shadow,
-    });
+    const actions = settle(found);
+    judgement.depth = depthAfter(judgement.depth, actions);
+    if (actions.length > 0) judgement.fired.push(found.mark);
   }
   return judgement;
 }

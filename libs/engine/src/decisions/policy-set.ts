@@ -62,3 +62,16 @@ export function compilePolicies(policies: readonly Policy[]): PolicySet {
   }
   return { input: at('input'), operation: at('operation'), output: at('output') };
 }
+
+/** The same set, with only some of one boundary's policies. */
+export const narrowed = (
+  set: PolicySet,
+  boundary: Boundary,
+  keeps: (policy: Policy) => boolean,
+): PolicySet => ({
+  ...set,
+  [boundary]: {
+    policies: set[boundary].policies.filter(({ source }) => keeps(source)),
+    compiler: set[boundary].compiler,
+  },
+});

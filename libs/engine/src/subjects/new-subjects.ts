@@ -1,7 +1,7 @@
 import type { InlineDecision, Score, ScoredPart, Span } from '@andon/schemas/traces';
 import { modelSpanTypes } from '@andon/schemas/vocabulary';
 import { fingerprintOf } from '../decisions/ids.js';
-import { inStartOrder, type Subject, subjectOf, subjectsOf } from './subject.js';
+import { inStartOrder, isCheckedInputOnly, type Subject, subjectOf, subjectsOf } from './subject.js';
 
 /** Fingerprints of what a trace's earlier parts have settled. */
 interface Marks {
@@ -44,12 +44,16 @@ export function newSubjectsOf(
         const subject = subjectOf(part, span, decision.boundary);
         found.push({ mark, subject, scores: scores.get(mark) ?? [], inline: { span, decision } });
       }
-      isFirst(fingerprint(span.id, 'inline'));
+      // The SDK answers for a whole call. A check does so only once it has seen the output.
+      if (decision.decided_by !== 'check' || decision.boundary === 'output')
+        isFirst(fingerprint(span.id, 'inline'));
+      else if (decision.boundary === 'input') isFirst(fingerprint(null, 'input'));
     }
   }
 
   const hasModelSpan = fingerprint(null, 'model');
-  if (part.spans.some(({ type }) => modelSpanTypes.has(type))) isFirst(hasModelSpan);
+  if (part.spans.some((span) => modelSpanTypes.has(span.type) && !isCheckedInputOnly(span)))
+    isFirst(hasModelSpan);
 
   for (const subject of subjectsOf(part)) {
     const { span_id, boundary, decided_inline } = subject;

@@ -77,3 +77,9 @@ test.each([
   const [subject] = subjectsOf(aPart({ spans: [aSpan({ type: 'tool', name: 'pay', input })] }));
   expect(subject.operation).toEqual({ name: 'pay', arguments: parsed });
 });
+
+test('a span that was decided inline does not take its trace’s output, which may be a policy’s text', () => {
+  const decided = aSpan({ decisions: [{ boundary: 'output' }] });
+  const [subject] = subjectsOf(aPart({ output: 'Blocked.', spans: [decided] }));
+  expect(subject).toMatchObject({ boundary: 'output', output: null });
+});

@@ -74,6 +74,11 @@ function operationOf({ name, input, metadata }: Span): Operation {
 
 const isModelSpan = (span: Span): boolean => modelSpanTypes.has(span.type);
 
+/** `/v1/check` saw the call's input and no more. The call itself may yet be sent, and its output is still to be judged. */
+export const isCheckedInputOnly = ({ decisions }: Span): boolean =>
+  decisions.length > 0 &&
+  decisions.every(({ decided_by, boundary }) => decided_by === 'check' && boundary === 'input');
+
 const latencyOf = ({ latency_ms, start_ms, end_ms }: Span | TracePart): number | null =>
   latency_ms ?? (start_ms !== null && end_ms !== null ? end_ms - start_ms : null);
 
@@ -85,7 +90,9 @@ function onlyModelSpanId({ spans }: TracePart): string | undefined {
 /** A sender that puts the answer only on the trace means it as the answer of its one model call. */
 function resultOf(part: TracePart, span: Span | null, onlyCallId: string | undefined): Span | TracePart {
   if (!span) return part;
-  return span.id === onlyCallId && span.output === null && !span.error && !span.error_type ? part : span;
+  // The trace of a span that was decided inline ends with what the user got, which may be a policy's text.
+  const isSilent = span.output === null && !span.error && !span.error_type && span.decisions.length === 0;
+  return span.id === onlyCallId && isSilent ? part : span;
 }
 
 /** A null span stands for the trace's own input and output. */

@@ -12,13 +12,13 @@ import type { Checked } from './encode.js';
 import { blocked, boundaryOf, partOf } from './part.js';
 import { presentAction, presentScores, stateAfter } from './reply.js';
 import type { CheckRequest } from './shapes.js';
-import { type CheckState, createStateSigner, firstState } from './state.js';
+import { type CheckState, createStateSigner, firstState, isTaken } from './state.js';
 
 const refuse = (field: string, message: string) => invalidFields([{ field, message }]);
 
 /** The same request under the same configuration is the same span, so that sending it again fires nothing new. */
 function spanIdOf(request: CheckRequest, state: CheckState, config: WorkspaceConfig): string {
-  if (request.span_id && request.span_id !== state.repeat?.of) return request.span_id;
+  if (request.span_id && !isTaken(state, request.span_id, boundaryOf(request))) return request.span_id;
   if (!request.trace_id && !request.state) return randomUUID();
   return sha256(JSON.stringify([request, config.documents.seq, config.killSwitchSeq])).slice(0, 32);
 }
@@ -68,7 +68,12 @@ export function createChecker(gateway: Gateway): (caller: Caller, request: Check
     const nowMs = Date.now();
     const { part, span } = partOf(request, { workspaceId, project, state, spanId, nowMs });
     const subject = subjectOf(part, span, boundary);
-    const { policies, deferred } = withDeferred(config.policySet, subject, config.suite.remote);
+    const { policies, deferred } = withDeferred(
+      config.policySet,
+      subject,
+      config.suite.remote,
+      config.killSwitches,
+    );
     const needed = neededScores(policies, subject);
     const scores = needed.length === 0 ? [] : await gateway.scorer.score(workspaceId, subject, needed);
 
@@ -110,7 +115,7 @@ export function createChecker(gateway: Gateway): (caller: Caller, request: Check
       scores: presentScores(subject, scores),
       span_id: spanId,
       evaluations,
-      state: signer.write(workspaceId, stateAfter(state, request.span_id || spanId, decision)),
+      state: signer.write(workspaceId, stateAfter(state, subject, request.span_id || undefined, decision)),
     };
   };
 }

@@ -6,15 +6,24 @@ import type { Score } from '@andon/schemas/traces';
 import type { CheckReply } from './shapes.js';
 import type { CheckState } from './state.js';
 
+/** `givenId` is the caller's id for the span, if it gave one. */
 export function stateAfter(
-  { trace_id, step }: CheckState,
-  spanId: string,
+  { trace_id, step, repeat, used }: CheckState,
+  { boundary, span_id }: Subject,
+  givenId: string | undefined,
   { enforced, depth }: Decision,
 ): CheckState {
-  const state: CheckState = { trace_id, step: step + 1, depth };
-  if (enforced?.type === 'retry') state.repeat = { type: 'retry', of: spanId };
+  const state: CheckState = { trace_id, step: step + 1, depth, used };
+  const of = givenId ?? String(span_id);
+  if (enforced?.type === 'retry') state.repeat = { type: 'retry', of };
   if (enforced?.type === 'fallback')
-    state.repeat = { type: 'fallback', of: spanId, model: String(enforced.metadata.model) };
+    state.repeat = { type: 'fallback', of, model: String(enforced.metadata.model) };
+  // The call that was asked for is still to come.
+  if (boundary !== 'output') state.repeat = repeat;
+  if (givenId) {
+    const before = used?.span_id === givenId ? used.boundaries : [];
+    state.used = { span_id: givenId, boundaries: [...new Set([...before, boundary])] };
+  }
   return state;
 }
 

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { facet, type SpanOutline, type StatedTrace, type TraceSummary, wordsOf } from '@andon/database';
+import { isCheckedInputOnly } from '@andon/engine';
 import type { Span, TracePart } from '@andon/schemas/traces';
 import { nothingStated, withStated } from './stated.js';
 import { isRepeatCall, previewOf, summarise } from './summary.js';
@@ -25,7 +26,8 @@ export interface StoredTrace {
 /** A span that was decided, then one that has ended, then the fuller one, is the better account of it. */
 const rankOf = (span: Span, body: string): string =>
   [
-    Number(span.decisions.length > 0),
+    // A check of the input alone gives way to any account of the call itself.
+    isCheckedInputOnly(span) ? '-' : Number(span.decisions.length > 0),
     Number(span.end_ms !== null),
     String(body.length).padStart(9, '0'),
     createHash('sha256').update(body).digest('base64url').slice(0, 11),

@@ -43,7 +43,8 @@ export const writeScores = (database: Queryable, records: Incoming<ScoredPart>[]
     records.flatMap(({ value: { part, score_sets }, timestampMs }) => {
       const timeMs = timeOfRecord(part.received_ms, timestampMs);
       const environment = part.environment ?? part.spans.find((span) => span.environment)?.environment ?? '';
-      return [...inlineSetsOf(part), ...score_sets]
+      // The evaluator's set holds the inline scores too, and the rest. It has none for some inputs.
+      return [...score_sets, ...inlineSetsOf(part)]
         .filter((set) => set.scores.length > 0)
         .map((set) => ({ part, set, timeMs, environment, numbers: numbersOf(set) }));
     }),
