@@ -1,7 +1,8 @@
-import { compilePolicies, type PolicySet } from '@andon/engine';
+import { compilePolicies, narrowed, type PolicySet } from '@andon/engine';
 import { compileSuite, type Suite } from '@andon/evaluators';
 import type { KillSwitchScope } from '@andon/schemas/killswitch';
 import type { SdkConfig } from '@andon/schemas/sdk-config';
+import type { Boundary } from '@andon/schemas/vocabulary';
 import { AndonError } from '../errors.js';
 
 interface Compiled {
@@ -39,6 +40,13 @@ function compile({ project, policies, evaluators }: SdkConfig, known: Compiled |
     shadow: compilePolicies(policies.filter(({ mode }) => mode === 'shadow')),
     suite: compileSuite(evaluators),
   };
+}
+
+/** For a reviewer's edit, which is not tried again or escalated. Such a policy must not outrank a block either. */
+export function blockingOnly(rules: Rules, boundary: Boundary): Rules {
+  const blocking = (set: PolicySet) => narrowed(set, boundary, ({ action }) => action.type === 'block');
+  const { all, enforcing, observing } = rules;
+  return { ...rules, all: blocking(all), enforcing: blocking(enforcing), observing: blocking(observing) };
 }
 
 const isConfig = (config: SdkConfig | null): boolean =>

@@ -6,7 +6,7 @@ import { type Boundary, boundaries } from '@andon/schemas/vocabulary';
 import type { FiredAction } from '../calls.js';
 import type { Core } from '../core.js';
 import { Judge, type Judgement, type Progress } from '../policies/judge.js';
-import type { Rules } from '../policies/rules.js';
+import { blockingOnly, type Rules } from '../policies/rules.js';
 import type { Review } from '../reviews/desk.js';
 import { openingOf, type Proposal } from '../reviews/opening.js';
 import { newSpan, nowMs, type SpanStart, type TraceEnd } from './parts.js';
@@ -81,8 +81,9 @@ export class Trace {
     boundary: Boundary,
     { operation, signal, onShadow }: Judging = {},
   ): Promise<Action | null> {
-    const rules = this.rules();
-    if (!rules) return null;
+    const present = this.rules();
+    if (!present) return null;
+    const rules = span.type === 'edit' ? blockingOnly(present, boundary) : present;
     const subject = subjectOf(this.head, span, boundary);
     if (operation) subject.operation = operation;
     this.unsent.add(span);

@@ -23,8 +23,6 @@ class AndonOversight implements Oversight {
   /** With the boundary at which the stream would judge each, long after the fact, unless it is marked as decided. */
   private readonly unjudged = new Map<Span, Boundary>();
   private readonly unfinished = new Set<Span>();
-  /** The ids of the actions that fired on a reviewer's edit. */
-  private readonly edits = new Set<string>();
   private isFinished = false;
 
   constructor(
@@ -66,11 +64,7 @@ class AndonOversight implements Oversight {
     this.unfinished.add(span);
     if (start.type === 'tool') this.unjudged.set(span, 'operation');
     return {
-      judge: async (boundary, operation) => {
-        const action = await this.judge(span, boundary, operation);
-        if (action && start.type === 'edit') this.edits.add(action.id);
-        return action;
-      },
+      judge: (boundary, operation) => this.judge(span, boundary, operation),
       end: ({ output = start.output, error } = {}) => {
         this.unfinished.delete(span);
         this.trace.endSpan(span, { output: output ?? null, error: error ?? null });
@@ -112,11 +106,10 @@ class AndonOversight implements Oversight {
 
   finish({ status, output, error, opened }: Ending): void {
     const { trace, root } = this;
-    // An escalation that opened no review must not wait for one for ever. A reviewer's own edit passes it.
+    // An escalation that opened no review must not wait for one for ever.
     const unreviewed = status === 'blocked' ? 'rejected' : 'expired';
     for (const { action } of trace.fired) {
-      if (action.type === 'escalate' && !opened.includes(action.id))
-        action.status = this.edits.has(action.id) ? 'approved' : unreviewed;
+      if (action.type === 'escalate' && !opened.includes(action.id)) action.status = unreviewed;
     }
     for (const [span, boundary] of this.unjudged) trace.markDecided(span, boundary);
     const ending = { output: output ?? null, error: error ?? null };

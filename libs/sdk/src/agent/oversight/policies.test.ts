@@ -121,9 +121,12 @@ test('a shadow retry calls the model after the turn, and runs nothing that it as
 test.each([
   ['operation', 'operation.arguments.amount > 1000', { arguments: refundCall(5000).arguments }],
   ['output', 'output contains "secret"', { output: 'A secret.' }],
-])('a blocking policy judges an edited %s', async (boundary, trigger, edit) => {
+])('a blocking policy judges an edited %s, even if another outranks it', async (boundary, trigger, edit) => {
   const controls = boundary === 'output' ? { operations: [pass], outputs: [requireApproval()] } : {};
-  const { andon, agent, hibernate, refund } = connected([policy(boundary, trigger, 'block')], { controls });
+  const rival = policy(boundary, trigger, boundary === 'output' ? 'retry' : 'escalate', { priority: 10 });
+  const { andon, agent, hibernate, refund } = connected([rival, policy(boundary, trigger, 'block')], {
+    controls,
+  });
   const { snapshot, id } = await hibernate();
   const ran = refund.calls.length;
   andon.decideReview(id, edit);
