@@ -4,6 +4,7 @@ import type { Routes } from '../gateway.js';
 import { access } from '../http/access.js';
 import { decodeCursor, listOf, listQuery } from '../http/lists.js';
 import { orderSchema, pageOfRows } from '../read-models/pages.js';
+import { untilDecided } from '../read-models/stages.js';
 import { actionFilters, actionPosition, presentRow, selectActions } from './list.js';
 import { actionSchema, presentEscalation, presentReview, reviewSchema } from './present.js';
 import { queueFilters, queuePosition, selectQueue } from './queue.js';
@@ -12,7 +13,7 @@ const queuedReview = reviewSchema.extend({
   related: z.array(actionSchema).describe('The other pending reviews of the same trace.'),
 });
 
-export const actionRoutes: Routes = (app, { database, readModels }) => {
+export const actionRoutes: Routes = (app, { database, readModels, stream }) => {
   app.get(
     '/v1/control/actions',
     {
@@ -30,6 +31,7 @@ export const actionRoutes: Routes = (app, { database, readModels }) => {
     async ({ caller, query }) => {
       const after = query.cursor ? decodeCursor(query.cursor, actionPosition) : undefined;
       const order = query.order ?? (query.trace_id === undefined ? 'desc' : 'asc');
+      if (query.trace_id !== undefined) await untilDecided(stream);
       await readModels.caughtUp([topics.decisions, topics.approvals]);
       const rows = await selectActions(database, caller.workspaceId, {
         ...query,

@@ -5,10 +5,10 @@ import { access } from '../http/access.js';
 import { HttpError, invalidFields } from '../http/errors.js';
 import { briefly } from '../http/freshness.js';
 import { untilDone } from '../http/signals.js';
+import { untilScored } from '../read-models/stages.js';
 import { timeText } from '../read-models/time.js';
 import { draftOf } from './draft.js';
 import { runBacktest } from './run.js';
-import { untilScored } from './scored.js';
 import { backtestReply, backtestRequest } from './shapes.js';
 
 const maxRunning = 2;

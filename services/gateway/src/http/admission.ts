@@ -11,7 +11,15 @@ const patienceMs = 5000;
 /** A slow upload takes no processor time, so it gives up its place. */
 const leaseMs = 3000;
 
-function bytesOf({ headers }: FastifyRequest): number {
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    /** For the kill-switch, whose small body would pass for a large one if it came in chunks. */
+    neverWaits?: boolean;
+  }
+}
+
+function bytesOf({ headers, routeOptions }: FastifyRequest): number {
+  if (routeOptions.config.neverWaits) return 0;
   if (headers['transfer-encoding']) return budgetBytes / 4;
   return Number(headers['content-length'] ?? 0) * (headers['content-encoding'] ? 4 : 1);
 }

@@ -53,7 +53,7 @@ export const killSwitchRoutes: Routes = (app, gateway) => {
   app.post(
     '/v1/control/killswitch/enable',
     {
-      config: { access: access.owners },
+      config: { access: access.owners, neverWaits: true },
       schema: {
         ...described,
         summary: 'Turn enforcement in a scope into dry-run',
@@ -73,7 +73,7 @@ export const killSwitchRoutes: Routes = (app, gateway) => {
   app.post(
     '/v1/control/killswitch/disable',
     {
-      config: { access: access.owners },
+      config: { access: access.owners, neverWaits: true },
       schema: {
         ...described,
         summary: 'Release one scope’s switch, or with no scope every switch',

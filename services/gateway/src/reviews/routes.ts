@@ -9,6 +9,7 @@ import { HttpError, invalidFields, notFound } from '../http/errors.js';
 import { briefly } from '../http/freshness.js';
 import { idParams } from '../http/lists.js';
 import { untilDone } from '../http/signals.js';
+import { untilDecided } from '../read-models/stages.js';
 import { askHitl } from './ask.js';
 
 const maxWaitMs = 60_000;
@@ -57,11 +58,16 @@ export const reviewRoutes: Routes = (app, gateway) => {
   }
 
   async function storedAction(caller: Caller, id: string) {
-    const freshness = await readModels.caughtUp([topics.approvals, topics.reviewContent, topics.decisions]);
-    const action = await findAction(database, caller.workspaceId, id);
+    async function look() {
+      const freshness = await readModels.caughtUp([topics.approvals, topics.reviewContent, topics.decisions]);
+      return { freshness, action: await findAction(database, caller.workspaceId, id) };
+    }
+    const known = (await look()).action;
+    if (known) return known;
+    const isDecided = await untilDecided(gateway.stream, 5000);
+    const { action, freshness } = await look();
     if (action) return action;
-    if (freshness !== 'behind') throw notFound('action');
-    throw behind();
+    throw isDecided && freshness !== 'behind' ? notFound('action') : behind();
   }
 
   app.get(

@@ -7,6 +7,7 @@ import { access } from '../http/access.js';
 import { decodeCursor, idParams, listOf, listQuery } from '../http/lists.js';
 import { pageOfRows } from '../read-models/pages.js';
 import { missing } from '../read-models/refusals.js';
+import { untilDecided } from '../read-models/stages.js';
 import { traceFilters } from './filters.js';
 import { findTrace } from './find.js';
 import { selectTraces, tracePosition } from './list.js';
@@ -26,7 +27,7 @@ const traceListQuery = listQuery
     },
   );
 
-export const traceRoutes: Routes = (app, { database, readModels }) => {
+export const traceRoutes: Routes = (app, { database, readModels, stream }) => {
   app.get(
     '/v1/traces',
     {
@@ -40,7 +41,7 @@ export const traceRoutes: Routes = (app, { database, readModels }) => {
     },
     async ({ caller, query }) => {
       const after = query.cursor ? decodeCursor(query.cursor, tracePosition) : undefined;
-      await readModels.caughtUp([topics.traces, topics.scores, topics.decisions]);
+      await readModels.caughtUp([topics.traces, topics.scores, topics.decisions, topics.approvals]);
       const rows = await selectTraces(database, caller.workspaceId, {
         ...query,
         after,
@@ -63,6 +64,7 @@ export const traceRoutes: Routes = (app, { database, readModels }) => {
     },
     async ({ caller: { workspaceId }, params }) => {
       const key = traceKey(workspaceId, params.id);
+      await untilDecided(stream);
       const [freshness] = await Promise.all([
         readModels.caughtUp([topics.traces], key),
         readModels.caughtUp([topics.scores, topics.decisions], key),

@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { untilScored } from './scored.js';
+import { untilDecided, untilScored } from './stages.js';
 
 const inTurn = (...answers) =>
   vi.fn(async () => {
@@ -19,4 +19,10 @@ test.each([
   ['while it waits', [[10]]],
 ])('lets the backtest go on if Kafka is too slow to answer %s', async (_, ends) => {
   await expect(untilScored({ endOffsets: inTurn(...ends), lag: inTurn([2]) })).resolves.toBeUndefined();
+});
+
+test('waits for the evaluator, and then for the policy service', async () => {
+  const lag = inTurn([1], [0], [2], [0]);
+  expect(await untilDecided({ endOffsets: async () => [5], lag })).toBe(true);
+  expect(lag.mock.calls.map(([stage]) => stage)).toEqual(['evaluator', 'evaluator', 'policy', 'policy']);
 });
