@@ -144,8 +144,17 @@ afterAll(async () => {
 test('each service works as its own user, is refused nothing, and uses every right that it has', async () => {
   await Promise.all(serviceNames.map((name) => stack.start(name, as(name))));
   const { webhook } = await tour(stack, neighbours);
-  const { traces, remoteScoring, scores, approvalCommands, controlCommands, notifications } = topics;
-  for (const topic of [traces, remoteScoring, scores, approvalCommands, controlCommands, notifications])
+  const { traces, remoteScoring, scores, approvalCommands, reviewAudit, controlCommands, notifications } =
+    topics;
+  for (const topic of [
+    traces,
+    remoteScoring,
+    scores,
+    approvalCommands,
+    reviewAudit,
+    controlCommands,
+    notifications,
+  ])
     await stack.owner.must('POST', `/v1/dead-letters/${(await poison(stack, topic)).id}/resend`);
   const reads = ['overview', 'traces', 'audit/verify', 'audit/keys', `webhooks/${webhook.id}/deliveries`];
   for (const path of reads) await stack.owner.must('GET', `/v1/${path}`);

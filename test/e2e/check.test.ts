@@ -52,6 +52,28 @@ describe('POST /v1/check', () => {
     ]);
   });
 
+  test('an action that is still on its way is not said to be missing', async () => {
+    const { policy, check } = scenario();
+    await policy();
+    await stack.halt('policy');
+    const path = `/v1/control/actions/${(await check()).action.id}`;
+    const early = await stack.owner.get(path);
+    await stack.start('policy');
+    expect(early).toMatchObject({ status: 503, body: { error: 'read_models_behind' } });
+    await stack.settle();
+    expect((await stack.owner.get(path)).status).toBe(200);
+  });
+
+  test('the stream does not judge a call whose input was blocked', async () => {
+    const { name, policy, check, send } = scenario();
+    await Promise.all([policy({ trigger: 'true' }), policy({ boundary: 'input', trigger: 'true' })]);
+    const { trace_id } = await check({ span_id: 'call', boundary: 'input', output: null });
+    await send({ id: 'call', output: 'Blocked.' }, { id: trace_id });
+    await stack.sender.must('POST', '/v1/ingest', { id: trace_id, project: name, output: 'Blocked.' });
+    await stack.settle();
+    expect((await stack.decisions(trace_id)).map(({ decided_by }) => decided_by)).toEqual(['check', 'check']);
+  });
+
   test('counts retries in the state, and escalates at the cap', async () => {
     const { policy, check, pending } = scenario();
     await policy({ action: { type: 'retry', backoff_ms: 10, attempts: 5 }, max_retry_depth: 2 });
@@ -156,7 +178,7 @@ describe('POST /v1/check', () => {
       { boundary: 'output', decided_by: 'stream', outcome: 'fired' },
       { event: 'action' },
     ]);
-    expect((await judged(trace_id)).output).toBe('bad');
+    expect(await judged(trace_id)).toMatchObject({ output: 'bad', scores: { pii_leakage: 0 } });
   });
 
   test('a retry is still one when its input is checked first', async () => {
@@ -174,11 +196,12 @@ describe('POST /v1/check', () => {
   test('several operations under one span_id are each published', async () => {
     const { policy, check } = scenario();
     await policy({ boundary: 'operation', trigger: 'operation.name = "refund"' });
-    const run = (name, state) =>
-      check({ span_id: 'call', state, output: null, operation: { name, arguments: {} } });
-    const { trace_id, action } = await run('refund', (await run('lookup')).state);
+    const run = (span_id, name, { state } = {}) =>
+      check({ span_id, state, output: null, operation: { name, arguments: {} } });
+    const { trace_id, action } = await run('a', 'refund', await run('b', 'lookup', await run('a', 'lookup')));
     await stack.settle();
     expect(await stack.decisions(trace_id)).toMatchObject([
+      { matched: false },
       { matched: false },
       { matched: true },
       { id: action.id },

@@ -18,6 +18,12 @@ export interface NewSubject {
   inline?: { span: Span; decision: InlineDecision };
 }
 
+/** The SDK answers for a whole call. A check does so once it has seen the output, or has stopped the call at its input. */
+const endsTheCall = ({ decided_by, boundary, actions }: InlineDecision): boolean =>
+  decided_by !== 'check' ||
+  boundary === 'output' ||
+  (boundary === 'input' && actions.some(({ type, mode }) => type === 'block' && mode === 'enforce'));
+
 /** The subjects that a part adds to its trace, in the order in which they count. Each is added to `marks`. */
 export function newSubjectsOf(
   { part, score_sets }: ScoredPart,
@@ -44,16 +50,15 @@ export function newSubjectsOf(
         const subject = subjectOf(part, span, decision.boundary);
         found.push({ mark, subject, scores: scores.get(mark) ?? [], inline: { span, decision } });
       }
-      // The SDK answers for a whole call. A check does so only once it has seen the output.
-      if (decision.decided_by !== 'check' || decision.boundary === 'output')
-        isFirst(fingerprint(span.id, 'inline'));
+      if (endsTheCall(decision)) isFirst(fingerprint(span.id, 'inline'));
       else if (decision.boundary === 'input') isFirst(fingerprint(null, 'input'));
     }
   }
 
   const hasModelSpan = fingerprint(null, 'model');
-  if (part.spans.some((span) => modelSpanTypes.has(span.type) && !isCheckedInputOnly(span)))
-    isFirst(hasModelSpan);
+  const isModelCall = (span: Span) =>
+    modelSpanTypes.has(span.type) && (!isCheckedInputOnly(span) || span.decisions.some(endsTheCall));
+  if (part.spans.some(isModelCall)) isFirst(hasModelSpan);
 
   for (const subject of subjectsOf(part)) {
     const { span_id, boundary, decided_inline } = subject;

@@ -156,7 +156,7 @@ export function subjectsOf(part: TracePart): Subject[] {
     if (span.type === 'tool') add(span, 'operation');
     // A retry or fallback repeats an input that has been judged.
     if (span.type === 'llm' && (span.input ?? part.input) !== null) add(span, 'input');
-    if (isModelSpan(span)) add(span, 'output');
+    if (isModelSpan(span) && !isCheckedInputOnly(span)) add(span, 'output');
   }
   if (speaksForItself && (part.output !== null || part.error || part.error_type)) {
     add(null, 'output');

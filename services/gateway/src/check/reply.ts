@@ -4,7 +4,7 @@ import type { Policy } from '@andon/schemas/policy';
 import type { Review } from '@andon/schemas/reviews';
 import type { Score } from '@andon/schemas/traces';
 import type { CheckReply } from './shapes.js';
-import type { CheckState } from './state.js';
+import { type CheckState, usedAfter } from './state.js';
 
 /** `givenId` is the caller's id for the span, if it gave one. */
 export function stateAfter(
@@ -20,10 +20,7 @@ export function stateAfter(
     state.repeat = { type: 'fallback', of, model: String(enforced.metadata.model) };
   // The call that was asked for is still to come.
   if (boundary !== 'output') state.repeat = repeat;
-  if (givenId) {
-    const before = used?.span_id === givenId ? used.boundaries : [];
-    state.used = { span_id: givenId, boundaries: [...new Set([...before, boundary])] };
-  }
+  if (givenId) state.used = usedAfter(used, givenId, boundary);
   return state;
 }
 

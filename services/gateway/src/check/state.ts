@@ -1,5 +1,5 @@
 import { createHmac, createSecretKey, timingSafeEqual } from 'node:crypto';
-import { type Depth, initialDepth } from '@andon/engine';
+import { type Depth, fingerprintOf, initialDepth } from '@andon/engine';
 import type { Boundary } from '@andon/schemas/vocabulary';
 
 /** What a caller carries from one check of a trace to the next, so that any gateway can answer it. */
@@ -9,14 +9,21 @@ export interface CheckState {
   step: number;
   /** What the last verdict asked for, and so the type of the next model span. `of` is the caller's id for the call. */
   repeat?: { type: 'retry' | 'fallback'; of: string; model?: string };
-  /** The caller's latest span id, and the boundaries at which it has been used. */
-  used?: { span_id: string; boundaries: Boundary[] };
+  /** Fingerprints of the span ids that the caller gave lately, each with its boundary. */
+  used?: number[];
   depth: Depth;
 }
 
+const maxUsed = 32;
+
 /** Whether this id already names other content, so that the check needs an id of its own to be published. */
 export const isTaken = ({ repeat, used }: CheckState, spanId: string, boundary: Boundary): boolean =>
-  spanId === repeat?.of || (spanId === used?.span_id && used.boundaries.includes(boundary));
+  spanId === repeat?.of || (used?.includes(fingerprintOf(spanId, boundary)) ?? false);
+
+export function usedAfter(used: number[] = [], spanId: string, boundary: Boundary): number[] {
+  const mark = fingerprintOf(spanId, boundary);
+  return [...used.filter((other) => other !== mark), mark].slice(-maxUsed);
+}
 
 export const firstState = (traceId: string): CheckState => ({
   trace_id: traceId,

@@ -11,6 +11,7 @@ const inputs: Topic[] = [
   topics.remoteScoring,
   topics.scores,
   topics.approvalCommands,
+  topics.reviewAudit,
   topics.controlCommands,
   topics.notifications,
 ];

@@ -76,7 +76,7 @@ function groupEvaluations(records: Incoming<DecisionRecord>[]): EvaluationGroup[
   return [...groups.values()];
 }
 
-/** Review outcomes are passed over: the reviews projection has them, and keeps them for longer. */
+/** Review outcomes are passed over: the reviews projection has them. */
 export const decisions: Projection = {
   name: 'decisions',
   tables: ['evaluations', 'actions', 'firings', 'firing_counts'],
