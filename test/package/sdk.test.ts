@@ -1,15 +1,14 @@
 import { readdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { examplesOf } from '@andon/test/doc-examples';
-import { beforeAll, expect, test } from 'vitest';
-import { checkout, install, lend, pack, run, scratchFolder, textOf, typeErrors } from './projects.js';
+import { beforeAll, expect, inject, test } from 'vitest';
+import { checkout, install, lend, run, scratchFolder, textOf, typeErrors } from './projects.js';
 
-const store = await scratchFolder();
 const projects = { module: await scratchFolder(), commonjs: await scratchFolder() };
 const installed = join(projects.module, 'node_modules/@andon/sdk');
 
 beforeAll(async () => {
-  const tarball = await pack(store, '--workspace', 'libs/sdk');
+  const tarball = inject('sdkTarball');
   for (const [type, folder] of Object.entries(projects)) {
     await install(folder, tarball, type);
     await lend(folder, '@types/node');

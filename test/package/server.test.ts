@@ -8,7 +8,7 @@ import { pathToFileURL } from 'node:url';
 import { clientOf } from '@andon/test/client';
 import { newProject } from '@andon/test/scenario';
 import { until } from '@andon/test/until';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
 import { checkout, install, pack, run, scratchFolder, textOf, userEnv } from './projects.js';
 
 const [store, fromTarball, fromGit] = [await scratchFolder(), await scratchFolder(), await scratchFolder()];
@@ -87,7 +87,7 @@ const sdkProgram = `
 
 beforeAll(async () => {
   const [tarball, url] = [await pack(store), await repositoryUrl()];
-  const sdk = await pack(store, '--workspace', 'libs/sdk');
+  const sdk = inject('sdkTarball');
   await Promise.all([install(fromTarball, tarball), install(fromGit, url), install(application, sdk)]);
 });
 
