@@ -161,7 +161,7 @@ function inheritedSize({ input, context, metadata, tags, scores, spans }: Receiv
   return size;
 }
 
-/** Compiled on first use, since the SDK's side of this library never reads a trace. */
+/** Compiled on first use, so that a process that reads no trace does not pay for it. */
 let compiledTrace: typeof boundedTrace | undefined;
 
 type ReadResult = { part: ReceivedPart } | { issues: FieldIssue[] };

@@ -93,6 +93,7 @@ let slabUsed = 0;
 export class Codec {
   readonly #writeValue: Write;
   readonly decode: Decode;
+  #compiled: avsc.Type | undefined;
 
   constructor(private readonly definition: Avro<unknown>) {
     this.#writeValue = generateWriter(definition.schema);
@@ -121,8 +122,14 @@ export class Codec {
 
   /** Throws where the writer's schema cannot be read as this one. */
   decoderFor(writer: avsc.Schema): Decode {
-    const resolver = compile(this.definition).createResolver(avsc.Type.forSchema(writer)) as { _read: Read };
+    const resolver = this.#type.createResolver(avsc.Type.forSchema(writer)) as { _read: Read };
     return decoderOf((tap) => resolver._read(tap));
+  }
+
+  /** Needed only for another writer's schema, or to say what does not fit. */
+  get #type(): avsc.Type {
+    this.#compiled ??= compile(this.definition);
+    return this.#compiled;
   }
 
   #write(value: unknown, target: Buffer, start: number): number {
@@ -133,14 +140,13 @@ export class Codec {
       return tap.pos <= target.length ? tap.pos : target.length - tap.pos;
     } catch {
       // Only the field is named: its value may be a prompt.
-      const type = compile(this.definition);
       let field: string | undefined;
-      type.isValid(value, {
+      this.#type.isValid(value, {
         errorHook: (path) => {
           field ??= path.join('.');
         },
       });
-      throw new TypeError(`${field || 'The value'} does not fit the schema ${type.name}`);
+      throw new TypeError(`${field || 'The value'} does not fit the schema ${this.#type.name}`);
     }
   }
 }

@@ -39,9 +39,8 @@ function merged<Value>(
   return Object.fromEntries([...all].sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
-function claimsOf<Value>(atMs: number, values: Record<string, Value>): [string, Claim<Value>][] {
-  return Object.keys(values).map((name) => [name, [atMs, values[name] as Value]]);
-}
+const claimsOf = <Value>(atMs: number, values: Record<string, Value>): [string, Claim<Value>][] =>
+  Object.entries(values).map(([name, value]) => [name, [atMs, value]]);
 
 /** A fact that is null makes no claim, whereas a null in a map does. */
 function factsOf<Value>(values: Record<string, Value | null>, timeOf: (value: Value) => number) {
