@@ -70,6 +70,11 @@ function deploymentOn(stack: Awaited<ReturnType<typeof startStack>>, stream: Str
         600_000,
       );
     },
+    /** Resolves once every trace is decided and in Postgres, with all that is in these other topics. */
+    async stored(...others: Topic[]): Promise<void> {
+      await this.decided();
+      await this.projected(topics.traces, topics.scores, topics.decisions, ...others);
+    },
     /** Resolves once all that is in the traces topic has been decided. */
     async decided(): Promise<void> {
       for (const [name, input] of [

@@ -23,7 +23,9 @@ function secondsSoFar(andon: Deployment): Record<string, number> {
       .reduce((total, { pid, seconds }) => total + seconds + family(pid, name), 0);
   const { user, system } = process.cpuUsage();
   return {
-    ...Object.fromEntries([...andon.running].map(([name, service]) => [name, service.cpuSeconds()])),
+    ...Object.fromEntries(
+      [...andon.running].map(([name, service]) => [name, statusOf(String(service.child.pid))[0].seconds]),
+    ),
     kafka: family(process.pid, 'java'),
     postgres: family(process.pid, 'postgres'),
     generator: (user + system) / 1e6,

@@ -34,11 +34,6 @@ export async function spawnService(name: ServiceName, env: Record<string, string
     /** The most memory that it has held, in MB. Linux only. */
     peakMegabytes: () =>
       Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))?.[1]) / 1024,
-    /** The processor time that it has used. Linux only, which counts it in hundredths of a second. */
-    cpuSeconds() {
-      const fields = readFileSync(`/proc/${child.pid}/stat`, 'utf8').split(') ')[1].split(' ');
-      return (Number(fields[11]) + Number(fields[12])) / 100;
-    },
     stop(signal: NodeJS.Signals = 'SIGTERM') {
       child.kill(signal);
       return finished;

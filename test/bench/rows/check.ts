@@ -34,8 +34,7 @@ async function answered(load: Load): Promise<LoadResult> {
 async function untilStored(andon: Deployment, load: Load) {
   const startMs = performance.now();
   const replies = await answered(load);
-  await andon.decided();
-  await andon.projected(topics.traces, topics.scores, topics.decisions);
+  await andon.stored();
   return { replies, storedPerSecond: (1000 * replies.statuses[200]) / (performance.now() - startMs) };
 }
 

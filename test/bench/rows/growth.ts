@@ -5,14 +5,18 @@ import { type Deployment, withDeployment } from '../deployment.js';
 import { median, type Row, scaled, secondsFor } from '../result.js';
 import { policyOf, rulesOf } from '../workload.js';
 
-const unit = { traces: scaled(5000), policies: 20, reviews: scaled(1000), entries: scaled(10_000) };
+/** Each measuring approves this many, and the small data is measured twice. */
+const approvals = 40;
+const unit = {
+  traces: scaled(5000),
+  policies: 20,
+  reviews: Math.max(2 * approvals, scaled(1000)),
+  entries: scaled(10_000),
+};
 const held = { project: 'held' };
 const inScope = 10;
 
-async function settle(andon: Deployment): Promise<void> {
-  await andon.decided();
-  await andon.projected(topics.traces, topics.scores, topics.decisions, topics.approvals, topics.audit);
-}
+const settle = (andon: Deployment) => andon.stored(topics.approvals, topics.audit);
 
 /** The policies that it adds are other projects', so that each span still meets ten. */
 async function grow(andon: Deployment, units: number, policiesMade = 0): Promise<void> {
@@ -41,7 +45,7 @@ async function costsOf(andon: Deployment, policyId: string) {
   const thousandSpans = () => andon.ingest(1000).then(() => settle(andon));
   await medianMs(2, thousandSpans);
   const thousand_spans = await medianMs(3, thousandSpans);
-  const { items } = await owner.must('GET', '/v1/control/actions/pending?limit=40');
+  const { items } = await owner.must('GET', `/v1/control/actions/pending?limit=${approvals}`);
   return {
     restart,
     thousand_spans,

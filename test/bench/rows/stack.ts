@@ -13,8 +13,7 @@ import { batchOf, rulesOf } from '../workload.js';
 async function sustainedRate(andon: Deployment, spans: number): Promise<number> {
   const seconds = await secondsFor(async () => {
     await andon.ingest(spans);
-    await andon.decided();
-    await andon.projected(topics.traces, topics.scores, topics.decisions);
+    await andon.stored();
   });
   return spans / seconds;
 }
